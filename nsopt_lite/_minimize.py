@@ -1,0 +1,78 @@
+"""`minimize`, and the table of methods behind it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .core._driver import Method
+from .core._options import canonical
+from .core._oracle import Function
+from .core._result import Result
+from .methods._ncvx import ncvx
+
+
+class _Methods(Mapping[str, Method]):
+    """The methods by name, in any letter case and with `_` or `-`."""
+
+    def __init__(self, *methods: Method) -> None:
+        self._by_name = {method.name: method for method in methods}
+
+    def __getitem__(self, name: str) -> Method:
+        return self._by_name[canonical(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_name)
+
+    def __len__(self) -> int:
+        return len(self._by_name)
+
+    def __repr__(self) -> str:
+        return f"<methods: {', '.join(self)}>"
+
+
+METHODS = _Methods(Method(ncvx))
+_DEFAULT = "ncvx"
+
+
+def find_method(method: str | Method | None) -> Method:
+    if isinstance(method, Method):
+        return method
+    name = _DEFAULT if method is None else method
+    if name not in METHODS:
+        raise ValueError(f"Unknown method {method!r}. The methods are: {', '.join(METHODS)}.")
+    return METHODS[name]
+
+
+def minimize(
+    fun: Function,
+    x0: ArrayLike,
+    args: Any = (),
+    method: str | Method | None = None,
+    jac: Function | bool | str | None = None,
+    bounds: object = None,
+    tol: float | None = None,
+    callback: Function | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Result:
+    """Minimize a locally Lipschitz function, which may have kinks and need not be convex.
+
+    fun       `fun(x, *args)` returns a value, or a pair (value, subgradient).
+    x0        The start: a number or a vector. It is never modified.
+    method    A name in `METHODS`. None picks the best general method of this release.
+    jac       A function `jac(x, *args)` for the subgradient, if `fun` returns none. With neither,
+              differences stand in, at n + 2 calls a point, and the certificate is approximate.
+    bounds    A method that cannot honour them refuses them.
+    tol       The tolerance of the method's own stopping test.
+    callback  Called after each serious step as `callback(x)`, or with an `OptimizeResult` if its
+              one parameter is named `intermediate_result`. It may raise StopIteration.
+    options   `maxfev`, the most calls of `fun` (5,000), and those of `help(METHODS[name])`.
+
+    The result is SciPy's `OptimizeResult`, with a `trace` and a `certificate`; see `Result`.
+    """
+    if not isinstance(options, Mapping | None):
+        raise ValueError(f"options must be a dict, but it is {options!r:.80}.")
+    chosen = {"tol": tol, **{str(name): value for name, value in (options or {}).items()}}
+    for name in chosen.keys() & {"fun", "x0", "args", "jac", "bounds", "callback"}:
+        raise ValueError(f"{name} is an argument of minimize, so it cannot be in options.")
+    return find_method(method)(fun, x0, args, jac=jac, bounds=bounds, callback=callback, **chosen)

@@ -1,0 +1,1 @@
+"""Checked oracle calls, steps, results and certificates: what every method shares."""

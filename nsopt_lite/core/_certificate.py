@@ -1,0 +1,74 @@
+"""Certificates: evidence of near-stationarity that anyone can check without trusting the solver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import nnls
+
+from .._arrays import Matrix, Vector, norm
+from ..model._cut import Cut, unfold
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate:
+    """A convex combination of subgradients that the oracle returned near the final point x.
+
+    Row i of `subgradients` and entry i of `values` came from row i of `points`. The `weights` are
+    positive and add up to 1. `normal` lies in the normal cone of the bounds at x, and is 0 if there
+    are none. From these,
+
+        norm = ‖Σ wᵢgᵢ + normal‖,   radius = max ‖xᵢ − x‖,
+        error = Σ wᵢ(f(x) − f(xᵢ) − gᵢ·(x − xᵢ)).
+
+    For any f, this shows a Goldstein subgradient of that norm at that radius, and no more.
+    For convex f, it shows f(z) ≥ f(x) − error − norm·‖z − x‖ for every feasible z.
+    """
+
+    points: Matrix
+    values: Vector
+    subgradients: Matrix
+    weights: Vector
+    normal: Vector
+    norm: float
+    radius: float
+    error: float
+
+    def __repr__(self) -> str:
+        return (
+            f"<norm {self.norm:.2g} at radius {self.radius:.2g}, error {self.error:.2g}, "
+            f"from {self.weights.size} of the calls>"
+        )
+
+
+def least_norm_weights(vectors: Matrix) -> Vector:
+    """The convex weights of the point nearest to 0 in the hull of the rows of `vectors`."""
+    lengths = np.linalg.norm(vectors, axis=1)
+    if lengths.min() == 0:
+        return np.eye(1, lengths.size, lengths.argmin())[0]
+    # Minimizing ‖Σ uᵢgᵢ‖² + c²(Σ uᵢ − 1)² over u ≥ 0 gives a multiple of those weights for any
+    # c > 0. The choice of c and the unit columns keep one long vector from drowning the others.
+    columns = np.vstack([vectors.T, np.full(lengths.size, lengths.min())]) / lengths
+    target = np.eye(1, len(columns), len(columns) - 1)[0]
+    weights = nnls(columns, target, maxiter=100 * sum(columns.shape))[0] / lengths
+    return weights / weights.sum()
+
+
+def certify(center: Cut, cuts: Sequence[Cut]) -> Certificate:
+    """The certificate of least norm that `cuts` give at the center, with aggregates unfolded."""
+    calls = unfold(cuts, least_norm_weights(np.array([cut.g for cut in cuts])))
+    weights = np.array(list(calls.values()))
+    weights /= weights.sum()
+    points, values = np.array([cut.x for cut in calls]), np.array([cut.f for cut in calls])
+    subgradients = np.array([cut.g for cut in calls])
+    errors = center.f - values - (subgradients * (center.x - points)).sum(axis=1)
+    return Certificate(
+        points,
+        values,
+        subgradients,
+        weights,
+        normal=np.zeros_like(center.x),
+        norm=norm(weights @ subgradients),
+        radius=float(np.linalg.norm(points - center.x, axis=1).max()),
+        error=float(weights @ errors),
+    )

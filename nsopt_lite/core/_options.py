@@ -1,0 +1,73 @@
+"""Options are the keyword-only arguments of a method. Their annotations give their ranges."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from math import inf
+from numbers import Real
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+
+@dataclass(frozen=True)
+class Between:
+    """A number strictly between two limits."""
+
+    low: float
+    high: float = inf
+
+    def check(self, name: str, value: Any) -> float:
+        if not _is_number(value) or not self.low < value < self.high:
+            raise ValueError(
+                f"{name} must be a number in ({self.low:g}, {self.high:g}), but it is {value!r}."
+            )
+        return float(value)
+
+
+@dataclass(frozen=True)
+class AtLeast:
+    """A whole number, which may be written as 1e4."""
+
+    low: int
+
+    def check(self, name: str, value: Any) -> int:
+        if not _is_number(value) or not self.low <= value < inf or value != int(value):
+            raise ValueError(
+                f"{name} must be a whole number, at least {self.low}, but it is {value!r}."
+            )
+        return int(value)
+
+
+Positive = Annotated[float, Between(0)]
+Fraction = Annotated[float, Between(0, 1)]
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def canonical(name: object) -> str:
+    """Names may come in any letter case, with `_` or `-`."""
+    return str(name).strip().lower().replace("_", "-")
+
+
+def settings(method: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """All the options of `method`: those given, checked, and its defaults for the rest or None."""
+    parameters = inspect.signature(method).parameters.values()
+    known = {option.name: option for option in parameters if option.kind is option.KEYWORD_ONLY}
+    chosen = {name: option.default for name, option in known.items()}
+    for name, value in options.items():
+        if name not in known:
+            choices = ", ".join(sorted([*known, "maxfev"]))
+            raise ValueError(f"Unknown option {name!r}. The options are: {choices}.")
+        if value is not None:
+            chosen[name] = _checked(name, value, known[name].annotation)
+    return chosen
+
+
+def _checked(name: str, value: Any, annotation: Any) -> Any:
+    if get_origin(annotation) is not Literal:
+        return annotation.__metadata__[0].check(name, value)
+    if canonical(value) not in get_args(annotation):
+        choices = ", ".join(map(repr, get_args(annotation)))
+        raise ValueError(f"{name} must be one of {choices}, but it is {value!r}.")
+    return canonical(value)

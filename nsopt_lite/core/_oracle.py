@@ -1,0 +1,140 @@
+"""The user's function, checked and counted."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._arrays import EPS, Vector, norm, read_only, real_array
+from ..model._cut import Cut
+from ._stops import Status, Stop, UserStopIteration
+
+Function = Callable[..., Any]
+
+_HUGE = 1e100  # products of numbers beyond this overflow, so they count as infinite
+_DIFFERENCES = ("2-point", "3-point", "cs")  # SciPy's ways to ask for differences
+
+
+class Oracle:
+    """Calls f on behalf of a method, and raises `Stop` when the run cannot go on."""
+
+    def __init__(
+        self,
+        fun: Function,
+        args: tuple[Any, ...] = (),
+        jac: Function | bool | str | None = None,
+        maxfev: float = np.inf,
+    ) -> None:
+        if not callable(fun):
+            raise ValueError(f"fun must be a function of x, but it is {fun!r:.80}.")
+        if not (callable(jac) or isinstance(jac, bool | None) or str(jac) in _DIFFERENCES):
+            raise ValueError(f"jac must be a function, True or None, but it is {jac!r:.80}.")
+        self._fun, self._args, self._jac = fun, args, jac
+        self.maxfev = maxfev
+        self.nfev = 0
+        self.first_value = np.nan
+        self.calls: list[Cut] = []  # those with a finite value and subgradient
+        self.uses_differences = False
+        self._random = np.random.default_rng(0)
+
+    def __call__(self, x: Vector) -> Cut:
+        """The cut at a point that the method cannot do without, such as x0."""
+        cut = self.attempt(x)
+        if cut is None:
+            raise Stop(
+                Status.ORACLE_FAILED,
+                f"The value or the subgradient at {'a point' if self.calls else 'x0'} is NaN, "
+                f"infinite or beyond {_HUGE:g}. Start inside the domain of f, or rescale it.",
+            )
+        return cut
+
+    def step(self, origin: Cut, d: Vector) -> tuple[Cut, float]:
+        """The cut at origin + t·d, and t. It is 1, unless we had to step back for f to be finite."""
+        t, shrink = 1.0, 0.5
+        while (cut := self.attempt(origin.x + t * d)) is None:
+            t, shrink = t * shrink, max(0.8 * shrink, 0.1)
+            if t * norm(d) <= EPS * (norm(origin.x) + EPS):
+                raise Stop(
+                    Status.ORACLE_FAILED,
+                    "f or its subgradient is NaN or infinite along the step, however short. "
+                    "If x is on the edge of the domain, extend f beyond it with a penalty.",
+                )
+        return cut, t
+
+    def attempt(self, x: Vector) -> Cut | None:
+        """The cut at x, or None if f is not finite there. Asking twice running costs one call."""
+        if self.calls and (self.calls[-1].x == x).all():
+            return self.calls[-1]
+        f, g = self.evaluate(x)
+        if not abs(f) < _HUGE:
+            return None
+        if callable(self._jac):
+            g = self._subgradient(self._call(self._jac, x), x)
+        elif g is None:
+            g = self._differences(x, f)
+        if not (abs(g) < _HUGE).all():
+            return None
+        self.calls.append(Cut(read_only(x.copy()), f, read_only(g)))
+        return self.calls[-1]
+
+    def evaluate(self, x: Vector) -> tuple[float, Vector | None]:
+        """One call of `fun`: the value, and the subgradient if that comes with it."""
+        if self.nfev >= self.maxfev:
+            raise Stop(
+                Status.OUT_OF_BUDGET,
+                f"The budget of {self.maxfev} calls ran out. Raise maxfev, or restart from x.",
+            )
+        self.nfev += 1
+        answer = self._call(self._fun, x)
+        is_pair = isinstance(answer, tuple | list) and len(answer) == 2
+        if self._jac is True and not is_pair:
+            raise ValueError("With jac=True, fun must return a pair (value, subgradient).")
+        value = real_array(answer[0] if is_pair else answer, "The value of fun")
+        if value.size != 1:
+            raise ValueError(
+                "fun must return one number or a pair (value, subgradient), "
+                f"but its value has shape {value.shape}."
+            )
+        f = value.item()
+        if self.nfev == 1:
+            self.first_value = f
+        if is_pair and abs(f) < _HUGE and not callable(self._jac):
+            return f, self._subgradient(answer[1], x)
+        return f, None
+
+    def _call(self, function: Function, x: Vector) -> Any:
+        # Overflow at a trial point is routine, and we step back from it, so it needs no warning.
+        quiet: dict[str, Any] = {
+            kind: "ignore" for kind, action in np.geterr().items() if action == "warn"
+        }
+        try:
+            with np.errstate(**quiet):
+                return function(x.copy(), *self._args)
+        except StopIteration as stop:
+            raise UserStopIteration(stop) from None
+
+    @staticmethod
+    def _subgradient(answer: object, x: Vector) -> Vector:
+        g = np.atleast_1d(real_array(answer, "The subgradient"))
+        if g.shape != x.shape:
+            raise ValueError(f"The subgradient has shape {g.shape}, but x has shape {x.shape}.")
+        return g
+
+    def _differences(self, x: Vector, f: float) -> Vector:
+        """Forward differences at a random point very near x.
+
+        Methods land on kinks, where differences mix the slopes of several pieces: for max|xᵢ| at
+        (−1, −1) they give 0. At a random point nearby, all of them most likely see one piece.
+        """
+        self.uses_differences = True
+        # A large value of f has coarse rounding, and needs a longer step to show any change.
+        spacing = np.sqrt(EPS) * np.maximum(abs(x), np.sqrt(np.clip(abs(f), 1.0, 1e8)))
+        base = x + 30 * spacing * self._random.uniform(-1, 1, x.size)
+        at_base = self.evaluate(base)[0]
+        g = np.full(x.size, np.nan)
+        if abs(at_base) < _HUGE:
+            for i in range(x.size):
+                moved = base.copy()
+                moved[i] += spacing[i]
+                g[i] = (self.evaluate(moved)[0] - at_base) / float(moved[i] - base[i])
+        return g

@@ -1,0 +1,34 @@
+"""The result of a run."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+
+class Result(OptimizeResult):
+    """SciPy's `OptimizeResult`, with a `trace` of steps and a `certificate`.
+
+    `x` is the last center if the run converged or the callback stopped it, and otherwise the best
+    point seen. `fun` and `jac` are the value and a subgradient there. `nfev` counts the calls of
+    the function, and `nit` the serious steps. `success` means that `status` is 0.
+
+    status   0 converged   1 out of budget   2 stalled   3 unbounded below
+             4 the oracle failed   5 not convex   99 stopped by the callback
+    """
+
+    def __repr__(self) -> str:
+        rows = {
+            "message": self.message,
+            "success": f"{self.success} (status {self.status})",
+            "fun": f"{self.fun:.10g}",
+            "x": np.array2string(self.x, precision=6, threshold=6, max_line_width=200),
+            "nfev": self.nfev,
+            "nit": self.nit,
+            "certificate": self.certificate,
+            "trace": f"<{len(self.trace)} steps of {self.method}>",
+        }
+        return "\n".join(f"{name:>11}: {value}" for name, value in rows.items())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))  # or IPython would print it as the dict that it is

@@ -1,0 +1,45 @@
+"""What a method reports about each trial point."""
+
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._arrays import Vector
+from ..model._cut import Cut
+from ..model._split import SplitModel
+from ._certificate import Certificate
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Step:
+    """One trial point, and the model that proposed it.
+
+    `kind` is "serious" if the center moves to `trial`, "null" if only the model learns from it, and
+    "search" if it was one point of a search that goes on. `center` and `trial` are cuts, with
+    fields x, f and g. `cuts` and their `errors` make up the model before the trial point joins it,
+    and `gamma` is the γ of its QP. `details` holds the numbers behind the method's decision; the
+    method's docstring lists them.
+    """
+
+    kind: str
+    center: Cut
+    trial: Cut
+    cuts: tuple[Cut, ...]
+    errors: Vector
+    gamma: float
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def model(self) -> SplitModel:
+        """Built on demand, so that a trace stores each subgradient only once."""
+        return SplitModel([cut.g for cut in self.cuts], self.errors)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.kind} step: f = {self.center.f:.6g} at the center, {self.trial.f:.6g} tried>"
+        )
+
+
+# A method yields its steps. When its stopping test passes, it returns the evidence, which is about
+# its last center.
+Steps = Generator[Step, None, Certificate]

@@ -1,0 +1,1 @@
+"""Functions to minimize: the standard test problems and the examples of the course."""

@@ -1,0 +1,1 @@
+"""The methods, one to a file. Each is a generator of steps, and knows nothing of the driver."""

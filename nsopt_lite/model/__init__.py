@@ -1,0 +1,1 @@
+"""The bundle, the models Δ+ and Δ−, the subproblem QP(γ) and its proximal trajectory."""

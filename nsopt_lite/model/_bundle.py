@@ -1,0 +1,95 @@
+"""The bundle: a bounded store of cuts, seen from a stability center."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Vector
+from ._cut import Cut, average, distances, linearization_errors
+from ._split import Solution, SplitModel
+
+
+def shifted_errors(cuts: Sequence[Cut], center: Cut, radius: float) -> Vector:
+    """The errors that the model uses: a cut above f from within `radius` is lowered to α = 0."""
+    errors = linearization_errors(cuts, center)
+    return np.where(distances(cuts, center.x) <= radius, np.maximum(errors, 0.0), errors)
+
+
+class Bundle:
+    """At most `max_cuts` cuts, always with the center's own among them."""
+
+    def __init__(self, center: Cut, radius: float, max_cuts: int) -> None:
+        self.center = center
+        self.radius = radius
+        self.max_cuts = max_cuts
+        self.cuts = [center]
+        self.errors = np.zeros(1)
+        self.dropped = 0  # far cuts deleted since a cut was last added
+        self._multipliers = np.zeros(1)  # from the last QP; they warm-start the next
+        self._idle = np.zeros(1)  # the number of QPs since each cut was last active
+
+    def model(self) -> SplitModel:
+        return SplitModel([cut.g for cut in self.cuts], self.errors)
+
+    def solve(self, gamma: float) -> Solution:
+        solution = self.model().solve(gamma, self._multipliers)
+        self._multipliers = solution.multipliers
+        self._idle = np.where(solution.multipliers > 0, 0, self._idle + 1)
+        return solution
+
+    def add(self, cut: Cut, recenter: bool = False) -> None:
+        """Take in a cut, after making room for it. With `recenter`, its point becomes the center."""
+        if len(self.cuts) >= self.max_cuts:
+            self._make_room()
+        self._append(cut, shifted_errors([cut], self.center, self.radius)[0])
+        self.dropped = 0
+        if recenter:
+            self.center = cut
+            self.errors = shifted_errors(self.cuts, cut, self.radius)
+
+    def near(self) -> list[Cut]:
+        """The cuts from within `radius` of the center. All of them are in I+."""
+        return [cut for cut, is_near in zip(self.cuts, self._is_near()) if is_near]
+
+    def drop_far(self) -> bool:
+        """Delete the cuts from beyond `radius`, and say whether there were any."""
+        is_near = self._is_near()
+        self._keep(is_near)
+        self.dropped += int((~is_near).sum())
+        return not is_near.all()
+
+    def _is_near(self) -> NDArray[np.bool_]:
+        return distances(self.cuts, self.center.x) <= self.radius
+
+    def _make_room(self) -> None:
+        """Free one place, in a way that leaves the solution of the last QP optimal."""
+        positions = np.arange(len(self.cuts))
+        movable = positions != self.cuts.index(self.center)
+        unused = movable & (self._multipliers == 0)
+        if unused.any():
+            self._keep(positions != np.argmax(np.where(unused, self._idle, -1)))
+            return
+        # All are active: merge two of one side into a cut that carries both their multipliers.
+        # Taking the two farthest spares the near cuts, which the stopping test needs.
+        side = max(movable & (self.errors >= 0), movable & (self.errors < 0), key=np.sum)
+        far_first = np.argsort(-distances(self.cuts, self.center.x), kind="stable")
+        pair = far_first[side[far_first]][:2]
+        multiplier = self._multipliers[pair].sum()
+        shares = self._multipliers[pair] / multiplier
+        error = shares @ self.errors[pair]
+        merged = average([self.cuts[i] for i in pair], shares, self.center.x, self.center.f - error)
+        self._keep(~np.isin(positions, pair))
+        self._append(merged, error, multiplier)
+
+    def _append(self, cut: Cut, error: float, multiplier: float = 0.0) -> None:
+        self.cuts.append(cut)
+        self.errors = np.append(self.errors, error)
+        self._multipliers = np.append(self._multipliers, multiplier)
+        self._idle = np.append(self._idle, 0)
+
+    def _keep(self, kept: NDArray[np.bool_]) -> None:
+        self.cuts = [cut for cut, is_kept in zip(self.cuts, kept) if is_kept]
+        self.errors = self.errors[kept]
+        self._multipliers = self._multipliers[kept]
+        self._idle = self._idle[kept]

@@ -1,0 +1,76 @@
+"""Cuts: what the oracle says about one point, and averages of such reports."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+
+import numpy as np
+
+from .._arrays import EPS, Vector
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Cut:
+    """The affine function z ↦ f + g·(z − x).
+
+    From an oracle call, `f` is the value at `x` and `g` a subgradient there. An aggregate is an
+    average of earlier cuts instead, and all the calls behind it lie within `spread` of its `x`.
+    """
+
+    x: Vector
+    f: float
+    g: Vector
+    spread: float = 0.0
+    _parents: tuple[tuple["Cut", float], ...] = field(default=(), repr=False)
+    _generation: int = field(default=0, repr=False)
+
+    @property
+    def is_aggregate(self) -> bool:
+        return bool(self._parents)
+
+
+def average(cuts: Sequence[Cut], shares: Vector, x: Vector, f: float) -> Cut:
+    """The aggregate whose slope is the average of those of `cuts`, and whose value at x is f."""
+    g = shares @ np.array([cut.g for cut in cuts])
+    spread = float(distances(cuts, x).max())
+    generation = 1 + max(cut._generation for cut in cuts)
+    return Cut(x, f, g, spread, tuple(zip(cuts, shares.tolist())), generation)
+
+
+def unfold(cuts: Sequence[Cut], weights: Vector) -> dict[Cut, float]:
+    """Rewrite a weighted sum of cuts as one of oracle calls, with positive weights."""
+    totals: dict[Cut, float] = defaultdict(float)
+    # Aggregates share ancestors. Opening the latest generation first opens each of them once.
+    closed: list[tuple[int, int, Cut]] = []
+
+    def credit(cut: Cut, weight: float) -> None:
+        if cut.is_aggregate and cut not in totals:
+            heappush(closed, (-cut._generation, len(totals), cut))
+        totals[cut] += weight
+
+    for cut, weight in zip(cuts, weights):
+        credit(cut, weight)
+    while closed:
+        aggregate = heappop(closed)[-1]
+        for parent, share in aggregate._parents:
+            credit(parent, share * totals[aggregate])
+    return {cut: weight for cut, weight in totals.items() if weight > 0 and not cut.is_aggregate}
+
+
+def distances(cuts: Sequence[Cut], y: Vector) -> Vector:
+    """The paper's aᵢ = ‖xᵢ − y‖. For an aggregate, a bound that covers its farthest ancestor."""
+    gaps = np.array([cut.x for cut in cuts]) - y
+    return np.linalg.norm(gaps, axis=1) + [cut.spread for cut in cuts]
+
+
+def linearization_errors(cuts: Sequence[Cut], center: Cut) -> Vector:
+    """αᵢ = f(y) − f(xᵢ) − gᵢ·(y − xᵢ), the gap between f and cut i at the center y.
+
+    Rounding gives even a convex function slightly negative errors. Those are returned as 0.
+    """
+    x, g = np.array([cut.x for cut in cuts]), np.array([cut.g for cut in cuts])
+    f = np.array([cut.f for cut in cuts])
+    errors = center.f - f - (g * (center.x - x)).sum(axis=1)
+    size = abs(center.f) + abs(f) + (abs(g) * (abs(center.x) + abs(x))).sum(axis=1)
+    return np.where(errors < -64 * EPS * size, errors, np.maximum(errors, 0.0))
