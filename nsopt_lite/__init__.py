@@ -1,9 +1,14 @@
 """Nonsmooth optimization: solvers, test problems, and pictures that you can drag.
 
-The public names are those in `__all__`. Modules that begin with `_` are there to be read.
+The public names are those in `__all__`. Modules that begin with `_` are there to be read, and may
+change.
 """
 
-from . import problems
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import Any as _Any
+
+from . import exercises, problems
 from ._minimize import METHODS, minimize
 from .core._certificate import Certificate
 from .core._result import Result
@@ -11,6 +16,10 @@ from .core._step import Step
 from .model._cut import Cut
 from .model._split import Solution, SplitModel
 from .model._trajectory import Trajectory
+
+if _TYPE_CHECKING:
+    from . import plots
+    from .explorers._explore import explore
 
 __all__ = [
     "METHODS",
@@ -21,6 +30,22 @@ __all__ = [
     "SplitModel",
     "Step",
     "Trajectory",
+    "exercises",
+    "explore",
     "minimize",
+    "plots",
     "problems",
 ]
+
+
+def __getattr__(name: str) -> _Any:
+    """Load matplotlib and the widgets only when something is to be drawn."""
+    if name == "explore":
+        return _import_module(".explorers._explore", __name__).explore
+    if name == "plots":
+        return _import_module(".plots", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

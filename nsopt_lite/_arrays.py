@@ -1,5 +1,7 @@
 """Array types, and the checks that turn what a user typed into them."""
 
+from math import sqrt
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -11,7 +13,7 @@ EPS = float(np.finfo(float).eps)
 
 
 def norm(vector: Vector) -> float:
-    return float(np.linalg.norm(vector))
+    return sqrt(vector.dot(vector))
 
 
 def real_array(value: object, name: str) -> NDArray[np.float64]:

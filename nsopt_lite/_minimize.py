@@ -44,6 +44,15 @@ def find_method(method: str | Method | None) -> Method:
     return METHODS[name]
 
 
+def checked_options(options: Mapping[str, Any] | None) -> dict[str, Any]:
+    if not isinstance(options, Mapping | None):
+        raise ValueError(f"options must be a dict, but it is {options!r:.80}.")
+    chosen = {str(name): value for name, value in (options or {}).items()}
+    if misplaced := chosen.keys() & {"fun", "x0", "args", "jac", "bounds", "callback"}:
+        raise ValueError(f"{min(misplaced)} is an argument of minimize; it cannot be in options.")
+    return chosen
+
+
 def minimize(
     fun: Function,
     x0: ArrayLike,
@@ -70,9 +79,5 @@ def minimize(
 
     The result is SciPy's `OptimizeResult`, with a `trace` and a `certificate`; see `Result`.
     """
-    if not isinstance(options, Mapping | None):
-        raise ValueError(f"options must be a dict, but it is {options!r:.80}.")
-    chosen = {"tol": tol, **{str(name): value for name, value in (options or {}).items()}}
-    for name in chosen.keys() & {"fun", "x0", "args", "jac", "bounds", "callback"}:
-        raise ValueError(f"{name} is an argument of minimize, so it cannot be in options.")
+    chosen = {"tol": tol, **checked_options(options)}
     return find_method(method)(fun, x0, args, jac=jac, bounds=bounds, callback=callback, **chosen)

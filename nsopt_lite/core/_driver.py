@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,13 @@ class Method:
     @property
     def defaults(self) -> dict[str, Any]:
         """Every option, with its default value."""
-        return {"maxfev": _MAXFEV, **settings(self._steps, {})}
+        return self._settings({})
+
+    def _settings(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        own = dict(options)
+        maxfev = own.pop("maxfev", None)
+        budget = _MAXFEV if maxfev is None else AtLeast(1).check("maxfev", maxfev)
+        return {"maxfev": budget, **settings(self._steps, own)}
 
     def __call__(
         self,
@@ -61,10 +67,10 @@ class Method:
         if hess is not None or hessp is not None:
             warnings.warn(f"{self.name} does not use the Hessian.", RuntimeWarning, stacklevel=3)
         start = finite_vector(x0, "x0")
-        maxfev = options.pop("maxfev", None)
-        budget = _MAXFEV if maxfev is None else AtLeast(1).check("maxfev", maxfev)
-        chosen = settings(self._steps, options)
-        oracle = Oracle(fun, args if isinstance(args, tuple) else (args,), jac, budget)
+        chosen = self._settings(options)
+        oracle = Oracle(
+            fun, args if isinstance(args, tuple) else (args,), jac, chosen.pop("maxfev")
+        )
         run = _Run(oracle, _notifier(callback))
         try:
             run.follow(self._steps(oracle, start, **chosen))

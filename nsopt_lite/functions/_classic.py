@@ -68,21 +68,21 @@ def dem(x: Vector) -> Pair:
 def ql(x: Vector) -> Pair:
     u, v = x
     penalty, slope = largest([0, 4 - 4 * u - v, 6 - u - 2 * v], [[0, 0], [-4, -1], [-1, -2]])
-    return x @ x + 10 * penalty, 2 * x + 10 * slope
+    return float(x @ x) + 10 * penalty, 2 * x + 10 * slope
 
 
 def lq(x: Vector) -> Pair:
-    ring = x @ x - 1
+    ring = float(x @ x) - 1
     return -x.sum() + max(ring, 0), 2 * x * (ring > 0) - 1
 
 
 def mifflin1(x: Vector) -> Pair:
-    ring = x @ x - 1
+    ring = float(x @ x) - 1
     return -x[0] + 20 * max(ring, 0), 40 * x * (ring > 0) - [1, 0]
 
 
 def mifflin2(x: Vector) -> Pair:
-    ring = x @ x - 1
+    ring = float(x @ x) - 1
     weight = 3.75 if ring >= 0 else 0.25
     return -x[0] + weight * ring, 2 * weight * x - [1, 0]
 
@@ -158,7 +158,8 @@ def l1hilb(x: Vector) -> Pair:
 def colville1(x: Vector) -> Pair:
     a, b, c, d, e = (_table("colville")[key] for key in "AbCde")
     penalty, slope = largest(np.append(0, b - a @ x), np.vstack([np.zeros(5), -a]))
-    return d @ x**3 + x @ c @ x + e @ x + 50 * penalty, 3 * d * x**2 + 2 * c @ x + e + 50 * slope
+    cubic = float(d @ x**3 + x @ c @ x + e @ x)
+    return cubic + 50 * penalty, 3 * d * x**2 + 2 * c @ x + e + 50 * slope
 
 
 def gill(x: Vector) -> Pair:

@@ -55,12 +55,13 @@ def ncvx(
     Departures from the paper:
     - The adaptive rule, ε and R are ours. The paper's settings cap every step at 0.5.
     - Descent is tested before step 4, since the t of 4(c) need not exist for a serious step.
+    - That t must fail the descent test too, or its cut might not cut off the failed step.
     - A negligible step goes to step 2 at once, and no call is spent on it.
     - ‖d‖ ≤ θ can lie below rounding. So step 2's test also runs whenever −v ≤ 10δε, and all of
       step 2 if besides ‖d‖ ≤ γδ, or if −v is lost in the rounding of f.
     - Aggregation merges two cuts at a time, not a whole side. That keeps the solution as well.
 
-    `Step.details` has `case` ("1", "4a", "4b", "4c" or "5": the step of the algorithm that decided),
+    `Step.details` has `case` (the step of the algorithm that decided: "1", "4a", "4b", "4c", "5"),
     `t` (the trial point is y + t·d_γ), `v`, `target` (the value that passes the descent test) and
     `dropped` (the far cuts that step 2 has deleted since a cut was last added).
     """
@@ -132,7 +133,7 @@ def _decided(step: Step, kind: str, case: str) -> Step:
 
 
 def _is_negligible(solution: Solution, y: Cut, theta: float) -> bool:
-    rounding = 4 * EPS * (abs(y.f) + abs(y.g) @ abs(y.x))  # what the last digits of f and y hide
+    rounding = 4 * EPS * (abs(y.f) + float(abs(y.g) @ abs(y.x)))  # the last digits of f and y
     return norm(solution.d) <= theta or -solution.v <= rounding
 
 
@@ -170,9 +171,10 @@ def _bisect(
     """Step 4(c): find a point of the failed step at which the slope g·d is at least ρv.
 
     The descent test holds at `low` and fails at `high`, so the slope exceeds mv > ρv in between.
+    We take only a point that fails the test too: then its cut is sure to be above ρv at d.
     """
     low, high = 0.0, step.details["t"]
-    while step.trial.g @ solution.d < cut_slope * solution.v:
+    while step.kind == "serious" or step.trial.g @ solution.d < cut_slope * solution.v:
         yield _decided(step, "search", "4c")
         if high - low < 1e-9 * high or high < 1e-9:
             raise stalled("f does not fall along the step, although all its subgradients say so")

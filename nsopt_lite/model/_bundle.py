@@ -39,7 +39,7 @@ class Bundle:
         return solution
 
     def add(self, cut: Cut, recenter: bool = False) -> None:
-        """Take in a cut, after making room for it. With `recenter`, its point becomes the center."""
+        """Make room for a cut and take it in. With `recenter`, its point becomes the center."""
         if len(self.cuts) >= self.max_cuts:
             self._make_room()
         self._append(cut, shifted_errors([cut], self.center, self.radius)[0])

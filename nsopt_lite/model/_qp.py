@@ -7,8 +7,7 @@ d = −Σ wᵢgᵢ. The solver keeps them dual feasible, so the weights of one Q
 """
 
 import numpy as np
-from scipy.linalg import qr
-from scipy.linalg.lapack import dtrtrs
+from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtrs
 
 from .._arrays import EPS, Indices, Matrix, Vector, norm
 
@@ -26,6 +25,17 @@ class Constraints:
         self.length = np.linalg.norm(subgradients, axis=1)
 
 
+def _qr(columns: Matrix) -> tuple[Matrix, Matrix]:
+    """A thin QR factorization. Only the upper triangle of R is meaningful.
+
+    It calls LAPACK directly: on matrices this small, SciPy's checks cost more than the work.
+    """
+    if not columns.size:
+        return columns, np.zeros((0, 0))
+    packed, reflections, *_ = dgeqrf(columns)
+    return dorgqr(packed, reflections)[0], packed[: columns.shape[1]]
+
+
 class Face:
     """The solution of QP(γ) when the `active` cuts hold with equality and the rest are ignored.
 
@@ -40,7 +50,7 @@ class Face:
         self.active = active[np.lexsort((active, cuts.length[active]))]
         self.pivot, others = self.active[0], self.active[1:]
         differences = cuts.g[others] - cuts.g[self.pivot]
-        self._q, self._r = qr(differences.T, mode="economic", check_finite=False)
+        self._q, self._r = _qr(differences.T)
 
         self._along = self._solve(cuts.alpha[others] - cuts.alpha[self.pivot], transposed=True)
         self.offset = self._q @ self._along
@@ -100,7 +110,7 @@ def solve(cuts: Constraints, gamma: float, multipliers: Vector | None = None) ->
     record, entering = -np.inf, face.pivot
     while True:
         d = face.d(gamma)
-        value = gamma * face.v(gamma) + d @ d / 2
+        value = gamma * face.v(gamma) + norm(d) ** 2 / 2
         # In exact arithmetic each entering cut raises the value. When one does not, we forgive
         # more of its violation, so rounding cannot make degenerate cuts take turns for ever.
         if value > record:

@@ -102,11 +102,12 @@ def test_step_4c_finds_a_cut_that_cuts_off_the_failed_step():
         return f, np.array([13.0 if 0.6 <= x[0] < 0.7 else -1.0])
 
     trace = checked_run(bump, 0.0, radius=2.0).trace
-    assert [(s.kind, s.details["case"], s.trial.x[0]) for s in trace[:4]] == [
+    assert [(s.kind, s.details["case"], s.trial.x[0]) for s in trace[:5]] == [
         ("search", "4c", 1.0),
         ("search", "4c", 0.5),
         ("search", "4c", 0.75),
-        ("null", "4c", 0.625),
+        ("search", "4c", 0.625),
+        ("null", "4c", 0.6875),
     ]
 
 

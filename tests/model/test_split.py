@@ -58,8 +58,8 @@ def test_any_warm_start_gives_an_optimal_solution(model, gamma, seed):
 def test_a_warm_start_saves_factorizations(monkeypatch):
     rng = np.random.default_rng(0)
     model = ns.SplitModel(rng.normal(size=(60, 30)), np.append(0, rng.random(59)))
-    calls, qr = [], _qp.qr
-    monkeypatch.setattr(_qp, "qr", lambda *args, **kw: calls.append(1) or qr(*args, **kw))
+    calls, qr = [], _qp._qr
+    monkeypatch.setattr(_qp, "_qr", lambda *args, **kw: calls.append(1) or qr(*args, **kw))
     previous = model.solve(1.0)
     cold = len(calls)
     model.solve(1.1, previous.multipliers)

@@ -1,0 +1,37 @@
+"""The exercises that check themselves: `check("10.1", answer)`."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from . import _chapter10
+from ._marking import NotAttempted, Wrong, attempted
+
+__all__ = ["Verdict", "check"]
+
+_CHECKS = {**_chapter10.CHECKS}
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    status: Literal["right", "wrong", "not attempted"]
+    message: str
+
+    def __repr__(self) -> str:
+        return self.message
+
+
+def check(exercise: str, answer: Any) -> Verdict:
+    """Say whether `answer` is right, not yet attempted, or what is wrong with it.
+
+    An answer that is still `...`, or a function that returns it, has not been attempted.
+    """
+    name = str(exercise)
+    if name not in _CHECKS:
+        raise ValueError(f"Exercise {name} has no check. These have one: {', '.join(_CHECKS)}.")
+    try:
+        _CHECKS[name](attempted(answer))
+    except NotAttempted:
+        return Verdict("not attempted", f"Exercise {name}: not attempted yet.")
+    except Wrong as mistake:
+        return Verdict("wrong", f"Exercise {name}: not right yet. {mistake}")
+    return Verdict("right", f"Exercise {name}: right.")

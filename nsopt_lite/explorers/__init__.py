@@ -1,0 +1,1 @@
+"""Controls and dragging. The mathematics is in `model`, and the drawing in `plots`."""

@@ -1,0 +1,40 @@
+"""Ordinary ipywidgets, sized alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import ipywidgets as widgets
+
+_SNUG = {"description_width": "initial"}
+
+
+def row(*children: Any) -> Any:
+    layout = {"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 12px"}
+    return widgets.HBox(children, layout=layout).add_class("nsopt-row")
+
+
+def button(label: str) -> Any:
+    return widgets.Button(description=label, layout={"width": "auto"})
+
+
+def toggles(options: Sequence[str], **more: Any) -> Any:
+    return widgets.ToggleButtons(options=options, style={"button_width": "auto", **_SNUG}, **more)
+
+
+def menu(label: str, options: Any, **more: Any) -> Any:
+    layout = {"width": "auto"}
+    return widgets.Dropdown(description=label, options=options, style=_SNUG, layout=layout, **more)
+
+
+def slider(kind: Any, label: str, **more: Any) -> Any:
+    return kind(description=label, style=_SNUG, layout={"width": "300px"}, **more)
+
+
+def set_range(slider: Any, low: float, high: float) -> None:
+    if (low, high) == (slider.min, slider.max):
+        return
+    slider.max = max(high, slider.max)  # it refuses a minimum above its maximum, even for a moment
+    slider.min, slider.max = low, high
+    # The browser's slider keeps its first ends for the Home and End keys. A turn rebuilds it.
+    slider.orientation = "vertical"
+    slider.orientation = "horizontal"

@@ -1,0 +1,148 @@
+"""A recorded run, one frame for each step and one for its end."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Matrix, Vector, norm
+from ..core._driver import Method
+from ..core._result import Result
+from ..core._step import Step
+from ..core._stops import Status
+from ..model._bundle import shifted_errors
+from ..model._cut import Cut
+from ..model._split import SplitModel
+from ..plots import _styles as look
+from ..plots._bundle import LEGEND, Slice, Snapshot, bundle_points, cross_section, plane
+from ..plots._scene import MARKERS, Mark, Scene, Window, is_inside
+from ..plots._surface import Surface
+from ._captions import decision, ending
+from ._sandbox import MOST_CUTS, Arrangement
+
+
+def square(middle: Vector, half_width: float) -> Window:
+    (left, bottom), (right, top) = middle - half_width, middle + half_width
+    return (float(left), float(right)), (float(bottom), float(top))
+
+
+def window_around(points: Matrix) -> Window:
+    low, high = points.min(axis=0), points.max(axis=0)
+    spread = float((high - low).max())
+    return square((low + high) / 2, 0.8 * spread if spread > 0.01 else 1.0)
+
+
+class Replay:
+    """With `moves`, a preview: the run is cut short after that many serious steps."""
+
+    def __init__(
+        self,
+        surface: Surface,
+        x0: Vector,
+        moves: float = np.inf,
+        *,
+        method: Method,
+        settings: Mapping[str, Any],
+    ) -> None:
+        def cut_short(intermediate_result: Result) -> None:
+            if intermediate_result.nit >= moves:
+                raise StopIteration
+
+        self.surface, self.x0, self.settings = surface, x0, settings
+        self.result: Result = method(surface.fun, x0, callback=cut_short, **settings)
+        if self.result.certificate is None:
+            raise ValueError(self.result.message)
+        self.trace: list[Step] = self.result.trace
+        self.path = np.array([x0, *(step.trial.x for step in self.trace if step.kind == "serious")])
+
+    def overview(self) -> Window:
+        """A window around the path, or around its first steps if it ran away."""
+        return window_around(self.path[:4] if self.result.status == Status.UNBOUNDED else self.path)
+
+    def close_up(self, index: int) -> Window:
+        """A window around the center, in powers of 2 so that it seldom changes."""
+        center = self.trace[index].center.x if index < len(self.trace) else self.result.x
+        size = max(2 * norm(self._reach(index)), 1e-10 * norm(center), 1e-30)
+        return square(center, 2.0 ** np.ceil(np.log2(size)))
+
+    def most_telling(self, window: Window) -> int:
+        """The frame that shows most: a step long enough to see, on a bent path, inside a real S."""
+        width = window[0][1] - window[0][0]
+        grid = np.dstack(np.meshgrid(*(np.linspace(*limits, 9) for limits in window)))
+
+        def score(index: int) -> float:
+            step = self.trace[index]
+            model, length = step.model, norm(step.trial.x - step.center.x) / width
+            corners = np.unique(np.round(model.trajectory().points / (0.08 * width)), axis=0)
+            turns = (np.linalg.norm(corners, axis=1) < 8).sum()
+            share = model.contains(grid - step.center.x).mean()
+            visible = max(min(length, 0.1, 0.6 - length), 0.0)
+            held = 1 + model.solve(step.gamma).multipliers[model.minus].any()
+            return float(visible * min(turns, 3) * held * (1 + 20 * min(share, 1 - share, 0.25)))
+
+        return max(range(min(len(self.trace), 25)), key=score, default=0)
+
+    def snapshot(self, index: int) -> Snapshot:
+        if index < len(self.trace):
+            step = self.trace[index]
+            model = step.model
+            solution = model.solve(step.gamma)
+            return Snapshot(step.center, step.cuts, model, model.trajectory(), solution, step.trial)
+        result, proof = self.result, self.result.certificate
+        center = Cut(result.x, result.fun, result.jac)
+        cuts = [center, *map(Cut, proof.points, proof.values, proof.subgradients)]
+        errors = shifted_errors(cuts, center, self.settings["radius"])
+        model = SplitModel([cut.g for cut in cuts], errors)
+        return Snapshot(center, cuts, model, model.trajectory())
+
+    def arrangement(self, index: int, window: Window) -> Arrangement:
+        """The bundle of a frame, for the sandbox: the newest of its points that are in view."""
+        shot = self.snapshot(index)
+        points = [
+            cut.x
+            for cut in shot.cuts
+            if not cut.is_aggregate and (cut.x != shot.center.x).any() and is_inside(cut.x, window)
+        ]
+        gamma = shot.solution.gamma if shot.solution else None
+        points = [shot.center.x, *points[-(MOST_CUTS - 4) :]]
+        return Arrangement(points, window, gamma, self.settings["radius"])
+
+    def _reach(self, index: int) -> Vector:
+        """The step of a frame. At the end, the radius of the test, along the last subgradient."""
+        if index < len(self.trace):
+            step = self.trace[index]
+            reach = (step.trial.x - step.center.x) / step.details.get("t", 1.0)
+            if reach.any():
+                return reach
+        g = self.result.jac
+        return self.settings["radius"] * (-g / norm(g) if g.any() else np.array([1.0, 0.0]))
+
+    def scene(self, index: int, window: Window, shading: str, rough: bool) -> Scene:
+        shot = self.snapshot(index)
+        moves = sum(step.kind == "serious" for step in self.trace[:index])
+        under = [
+            Mark(look.PATH_AHEAD, self.path[moves:]),
+            Mark(look.PATH, self.path[: moves + 1]),
+            Mark(look.START, self.x0[None], handles=["start"]),
+            *bundle_points(shot),
+        ]
+        over = [Mark(look.CENTER, shot.center.x[None])]
+        if shot.solution:
+            verdict, caption = decision(self.trace[index], shot.solution, self.settings)
+            total = "" if self.result.status == Status.CALLBACK else f" of {len(self.trace)}"
+            heading = f"Trial {index + 1}{total}: {verdict}."
+            line = Slice(self._reach(index), "Slice along the step")
+            if not is_inside(shot.center.x + shot.solution.d, window):
+                caption += " The step leaves the frame; see Close-up."
+        else:
+            heading, caption = ending(self.result)
+            line = Slice(self._reach(index), "Slice along −g(y)")
+            ring = MARKERS["circle"][[*range(24), 0]]
+            under.append(Mark(look.BALL, shot.center.x + self.settings["radius"] * ring))
+            caption += " The close-up shows the certificate's points, in a circle of radius ε."
+        contours = self.surface.contours(window, rough)
+        panels = [
+            plane(shot, line, window, contours, shading, under, over),
+            cross_section(shot, line, self.surface),
+        ]
+        return Scene(panels, [*LEGEND, look.START, look.PATH, look.PATH_AHEAD], heading, caption)

@@ -1,0 +1,115 @@
+"""A bundle that the reader arranges by hand."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Vector, norm
+from ..model._bundle import shifted_errors
+from ..model._split import SplitModel
+from ..plots import _styles as look
+from ..plots._bundle import LEGEND, Slice, Snapshot, cross_section, numbered_point, plane
+from ..plots._scene import Mark, Scene, Window, is_inside, number
+from ..plots._surface import Surface
+from ._captions import promise
+
+MOST_CUTS = 12
+
+
+class Arrangement(NamedTuple):
+    """How a sandbox begins. A cut from within `radius` of the center never joins I−."""
+
+    points: Sequence[Vector]
+    window: Window
+    gamma: float | None = None
+    radius: float = 0.0
+
+
+class Sandbox:
+    """Point 0 is the center, and the others are the numbered cuts."""
+
+    def __init__(self, surface: Surface, arrangement: Arrangement) -> None:
+        self.surface, self.arrangement, self.window = surface, arrangement, arrangement.window
+        self.cuts = [surface.cut(x) for x in arrangement.points]
+        self.width = self.window[0][1] - self.window[0][0]
+
+    def natural_gamma(self) -> float:
+        """The γ at which the center's cut alone would step across a quarter of the window."""
+        return self.width / 4 / (norm(self.cuts[0].g) or 1.0)
+
+    def move(self, index: int, point: Vector) -> None:
+        self.cuts[index] = self.surface.cut(point)
+
+    def add(self, point: Vector) -> None:
+        if len(self.cuts) > MOST_CUTS:
+            raise ValueError(f"The sandbox holds {MOST_CUTS} cuts. Remove one first.")
+        self.cuts.append(self.surface.cut(point))
+
+    def free_place(self, gamma: float) -> Vector:
+        """y + d_γ, as a null step would choose; if that is taken or unseen, the emptiest spot."""
+        low, high = np.transpose(self.window)
+        points = np.array([cut.x for cut in self.cuts])
+
+        def clearance(x: Vector) -> float:
+            return float(np.linalg.norm((points - x) / (high - low), axis=1).min())
+
+        step = self.cuts[0].x + self.model().solve(gamma).d
+        if is_inside(step, self.window) and clearance(step) > 0.05:
+            return step
+        shares = np.linspace(0.15, 0.85, 5)
+        return max((low + (high - low) * (a, b) for a in shares for b in shares), key=clearance)
+
+    def model(self) -> SplitModel:
+        errors = shifted_errors(self.cuts, self.cuts[0], self.arrangement.radius)
+        return SplitModel([cut.g for cut in self.cuts], errors)
+
+    def scene(self, gamma: float, chosen: int, shading: str) -> Scene:
+        """The slice goes through cut number `chosen`, or along the step if that is 0."""
+        y, model = self.cuts[0], self.model()
+        solution = model.solve(gamma)
+        value = self.surface.values((y.x + solution.d)[None])[0]
+        trial = replace(y, x=y.x + solution.d, f=value)
+        shot = Snapshot(y, self.cuts, model, model.trajectory(), solution, trial)
+
+        if chosen and (self.cuts[chosen].x != y.x).any():
+            line = Slice(self.cuts[chosen].x - y.x, f"Slice through cut {chosen}", chosen)
+        else:
+            # A slice that is never very short keeps the picture steady while γ slides.
+            length = max(norm(solution.d), self.width / 6)
+            direction = solution.d / norm(solution.d) if solution.d.any() else np.array([1.0, 0])
+            line = Slice(length * direction, "Slice along the step")
+        over = [
+            replace(numbered_point(shot, i, cut.x), handles=[str(i)])
+            for i, cut in enumerate(self.cuts)
+            if i
+        ]
+        over.append(Mark(look.CENTER, y.x[None], handles=["0"]))
+        contours = self.surface.contours(self.window, False)
+        panels = [
+            plane(shot, line, self.window, contours, shading, over=over),
+            cross_section(shot, line, self.surface),
+        ]
+        outcome = f"In fact f changes by {number(value - y.f)}." if np.isfinite(value) else ""
+        caption = f"{_remark(model, line.cut)}{promise(model, solution)} {outcome} {_HELP}"
+        return Scene(panels, LEGEND, _sides(model), caption)
+
+
+_HELP = "Drag y or a numbered point. Click to add a cut, and double-click one to remove it."
+
+
+def _sides(model: SplitModel) -> str:
+    plus = ", ".join(["y", *map(str, np.flatnonzero(model.plus)[1:])])
+    if not model.minus.any():
+        return f"I+ = {{{plus}}} and I− is empty, so Δ− = +∞ and S is the whole plane."
+    return f"I+ = {{{plus}}} and I− = {{{', '.join(map(str, np.flatnonzero(model.minus)))}}}."
+
+
+def _remark(model: SplitModel, index: int | None) -> str:
+    if index is None:
+        return ""
+    alpha = model.errors[index]
+    place = "below" if alpha > 0 else "above" if alpha < 0 else "through"
+    bar = " (the thick bar)" if alpha else ""
+    return f"Cut {index} has α = {number(alpha)}{bar}: it passes {place} f at the center. "

@@ -1,0 +1,180 @@
+"""The picture that runs through the course: a bundle in the plane, and a slice through it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import Matrix, Vector, norm
+from ..model._cut import Cut
+from ..model._regions import clip, minus_above, plus_below, trust_region
+from ..model._split import Solution, SplitModel
+from ..model._trajectory import Trajectory
+from . import _styles as look
+from ._line import graph, height_range, model_marks
+from ._scene import LEFT, RIGHT, Mark, Panel, Style, Window, joined
+from ._surface import Contours, Surface
+
+SHADINGS = ("f", "Δ+", "Δ−")
+LEGEND = (
+    look.FUNCTION,
+    look.DELTA_PLUS,
+    look.DELTA_MINUS,
+    look.TRUST_REGION,
+    look.TRAJECTORY,
+    look.BREAKPOINT,
+    look.CENTER,
+    look.PLUS_POINT,
+    look.MINUS_POINT,
+    look.STEP,
+    look.TRIAL,
+    look.SLICE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A model at one moment. `cuts[i]` is row i of `model`. After the last step, none is solved."""
+
+    center: Cut
+    cuts: Sequence[Cut]
+    model: SplitModel
+    trajectory: Trajectory
+    solution: Solution | None = None
+    trial: Cut | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Slice:
+    """The line through the center toward y + `reach`, from a little behind it to beyond there."""
+
+    reach: Vector
+    title: str
+    cut: int | None = None  # the index of the cut at y + reach, or None if the step lies that way
+
+    def distances(self) -> Vector:
+        return np.linspace(-0.8, 2, 141) * norm(self.reach)
+
+    @property
+    def direction(self) -> Vector:
+        return self.reach / norm(self.reach)
+
+
+def plane(
+    shot: Snapshot,
+    line: Slice,
+    window: Window,
+    contours: Contours,
+    shading: str,
+    under: Sequence[Mark] = (),
+    over: Sequence[Mark] = (),
+) -> Panel:
+    """The plane, with the caller's own marks `under` the trajectory and `over` it."""
+    y, model = shot.center.x, shot.model
+    (left, right), (bottom, top) = window
+    # Regions are cut to a frame a little wider than the window, whose edges then do not show.
+    corners = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+    frame = corners + 0.05 * (corners - corners.mean(axis=0)) - y
+
+    marks = [] if shading == "f" else _level_sets(model, shading == "Δ+", y, frame)
+    normals, limits = trust_region(model)
+    trusted = y + clip(frame, (normals, limits))
+    if shading == "f":
+        marks.append(Mark(look.TRUST_REGION, trusted))
+    else:  # a green wash would muddy the model's colour, so S gets a rim on its inner side
+        rim = 0.025 * (right - left) * np.linalg.norm(normals, axis=1)
+        hole = y + clip(frame, (normals, limits - rim))[::-1]
+        marks.append(Mark(Style(fill=look.GREEN, opacity=0.4), joined([trusted, hole])))
+        marks.append(Mark(replace(look.TRUST_REGION, opacity=0), trusted))
+    marks += [
+        Mark(look.SLICE, y + np.outer(line.distances()[[0, -1]], line.direction)),
+        *under,
+        Mark(look.TRAJECTORY, y + _drawn_path(shot.trajectory, frame)),
+        Mark(look.BREAKPOINT, y + shot.trajectory.points[1:]),
+    ]
+    if shot.solution:
+        marks.append(Mark(look.STEP, (y + shot.solution.d)[None]))
+    title = {
+        "f": "The plane (darker: f is lower)",
+        "Δ+": "Δ+ over the plane (darker: lower)",
+        "Δ−": "Δ− over the plane (darker: lower)" if model.minus.any() else "Δ− is +∞: I− is empty",
+    }[shading]
+    backdrop = contours.shaded if shading == "f" else contours.lines
+    return Panel(LEFT, window, title, ("x₁", "x₂"), [*marks, *over], backdrop)
+
+
+def _level_sets(model: SplitModel, plus: bool, y: Vector, frame: Matrix) -> list[Mark]:
+    """Nested sets where Δ+ or Δ− is below a level. Their washes add up where it is low."""
+    if not plus and not model.minus.any():
+        return []
+    grid = np.dstack(np.meshgrid(*np.linspace(frame[0], frame[2], 15).T))
+    heights = model.delta_plus(grid) if plus else model.delta_minus(grid)
+    line = look.DELTA_PLUS if plus else look.DELTA_MINUS
+    band = replace(line, width=1.3, fill=line.color, opacity=0.05)
+    marks = []
+    for level in np.quantile(heights, np.linspace(0.15, 0.95, 9) ** 2):
+        if plus:
+            rings = [clip(frame, plus_below(model, level))]
+        else:  # Δ− is concave, so its convex set is the hole
+            rings = [frame, clip(frame, minus_above(model, level))[::-1]]
+        marks.append(Mark(band, y + joined(rings)))
+    return marks
+
+
+def _drawn_path(path: Trajectory, frame: Matrix) -> Matrix:
+    """The breakpoints, and enough of the final ray to leave the frame."""
+    if not path.ray.any():
+        return path.points
+    length = norm(path.points[-1]) + np.linalg.norm(frame, axis=1).max()
+    return np.vstack([path.points, path.points[-1] + length * path.ray / norm(path.ray)])
+
+
+def bundle_points(shot: Snapshot) -> list[Mark]:
+    """The points that the cuts came from, by their side. An aggregate has no point."""
+    points = np.array([cut.x for cut in shot.cuts])
+    real = np.array([not cut.is_aggregate and cut is not shot.center for cut in shot.cuts])
+    return [
+        Mark(look.PLUS_POINT, points[real & shot.model.plus]),
+        Mark(look.MINUS_POINT, points[real & shot.model.minus]),
+    ]
+
+
+def numbered_point(shot: Snapshot, index: int, at: Vector) -> Mark:
+    """Cut `index` as a larger point that carries its number."""
+    style = look.PLUS_POINT if shot.model.plus[index] else look.MINUS_POINT
+    return Mark(replace(style, size=11), at[None], [str(index)])
+
+
+def cross_section(shot: Snapshot, line: Slice, surface: Surface) -> Panel:
+    """f(y + d) − f(y), the two models and S along a line through the center."""
+    y, model, t, u = shot.center, shot.model, line.distances(), line.direction
+    f = surface.values(y.x + np.outer(t, u)) - y.f
+    extra, wanted = [], [0.0]
+    if line.cut is not None:
+        cut, alpha = shot.cuts[line.cut], model.errors[line.cut]
+        thin = look.PLUS_CUT if model.plus[line.cut] else look.MINUS_CUT
+        extra = [
+            graph(thin, t[[0, -1]], t[[0, -1]] * (cut.g @ u) - alpha),
+            graph(replace(thin, width=5), [0, 0], [0, -alpha]),
+            numbered_point(shot, line.cut, np.array([norm(line.reach), cut.f - y.f])),
+        ]
+        wanted += [-alpha, cut.f - y.f]
+    elif shot.solution and shot.trial:
+        length, change = norm(shot.solution.d), shot.trial.f - y.f
+        extra = [
+            graph(look.STEP, [length], [shot.solution.v]),
+            graph(look.TRIAL, [norm(shot.trial.x - y.x)], [change]),
+        ]
+        wanted += [shot.solution.v, change]
+
+    # Show all that matters near the center, and let a steep f or a distant Δ− leave the panel.
+    near = f[(t >= 0) & (t <= 1.1 * norm(line.reach))]
+    low, high = height_range(near, wanted)
+    rest = np.append(f, model.delta_minus(np.zeros(2)))
+    heights = height_range(
+        near, wanted, np.clip(rest[np.isfinite(rest)], 2 * low - high, 2 * high - low)
+    )
+    window = ((t[0], t[-1]), heights)
+    marks = [*model_marks(model, u, window, np.column_stack([t, f])), *extra]
+    marks.append(graph(look.CENTER, [0], [0]))
+    return Panel(RIGHT, window, line.title, ("distance from y", "f(y + d) − f(y)"), marks)

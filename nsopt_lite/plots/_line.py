@@ -1,0 +1,99 @@
+"""The models along a line: a slice through the center, or a function of one variable."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Matrix, Vector, finite_vector
+from ..core._oracle import Function
+from ..model._cut import linearization_errors
+from ..model._regions import interval, trust_region
+from ..model._split import SplitModel
+from . import _styles as look
+from ._picture import Picture
+from ._scene import WIDE, Interval, Mark, Panel, Scene, Style, Window, number
+from ._surface import Surface
+
+
+def graph(style: Style, t: ArrayLike, heights: ArrayLike, text: Sequence[str] = ()) -> Mark:
+    return Mark(style, np.column_stack([t, heights]).astype(float), text)
+
+
+def height_range(*heights: ArrayLike) -> Interval:
+    """An interval with some room around all the finite heights."""
+    finite = [h for h in np.hstack(heights) if np.isfinite(h)] or [0.0]
+    room = 0.12 * (max(finite) - min(finite)) or 1.0
+    return float(min(finite) - room), float(max(finite) + room)
+
+
+def model_marks(model: SplitModel, direction: Vector, window: Window, f: Matrix) -> list[Mark]:
+    """S, Δ+, Δ− and the graph `f` of f(y + d) − f(y), for d = t·direction."""
+    (left, right), (bottom, top) = window
+    low, high = np.clip(
+        interval(trust_region(model), direction), 2 * left - right, 2 * right - left
+    )
+    below, above = 2 * bottom - top, 2 * top - bottom
+    t = np.union1d(np.linspace(left, right, 200), np.clip([low, high], left, right))
+    d = np.outer(t, direction)
+    return [
+        graph(look.TRUST_REGION, [low, high, high, low], [below, below, above, above]),
+        graph(look.ZERO, [left, right], [0, 0]),
+        Mark(look.FUNCTION, f),
+        *(
+            # Far outside the window the heights are levelled, or their dashes would be countless.
+            graph(
+                style, t, np.clip(delta(d), bottom - 3 * (top - bottom), top + 3 * (top - bottom))
+            )
+            for style, delta in [
+                (look.DELTA_MINUS, model.delta_minus),
+                (look.DELTA_PLUS, model.delta_plus),
+            ]
+        ),
+    ]
+
+
+def cuts_on_a_line(
+    fun: Function, points: ArrayLike, window: Interval, center: float | None = None
+) -> Picture:
+    """A function of one variable on the interval `window`, with its cuts at `points`.
+
+    With no `center`, the picture has their maximum: the classical cutting-plane model. With one,
+    whose own cut is added, it has Δ+, Δ− and the trust region S, against the step d.
+    """
+    left, right = finite_vector(window, "window", 2)
+    if left >= right:
+        raise ValueError(f"window must be (low, high) with low < high, but it is {window!r}.")
+    surface, at = Surface(fun), finite_vector(points, "points")
+    x = np.linspace(left, right, 401)
+    f, cuts = surface.values(x[:, None]), [surface.cut(point) for point in at[:, None]]
+    values = np.array([cut.f for cut in cuts])
+    tangents = np.array([cut.f + cut.g * (x - cut.x) for cut in cuts])
+    places = ", ".join(map(number, at))
+
+    if center is None:
+        thin = Style("cuts", look.GREY, 1)
+        highest = Style("their maximum", look.GREY, 5, dash=(7, 3))
+        dots = Style("their points", look.WHITE, 1.2, fill=look.INK, marker="circle", size=6.5)
+        marks = [graph(thin, x, tangent) for tangent in tangents]
+        marks += [graph(look.FUNCTION, x, f), graph(highest, x, tangents.max(axis=0))]
+        marks += [graph(dots, at, values)]
+        panel = Panel(WIDE, ((left, right), height_range(f)), "", ("x", "f(x)"), marks)
+        legend = [look.FUNCTION, thin, dots, highest]
+        caption = f"The maximum of the cuts at x = {places}."
+        return Picture(Scene([panel], legend, "The classical cutting-plane model.", caption))
+
+    y = surface.cut(finite_vector(center, "center", 1))
+    model = SplitModel([cut.g for cut in [y, *cuts]], linearization_errors([y, *cuts], y))
+    d, plus = x - y.x, model.plus[1:]
+    frame = ((d[0], d[-1]), height_range(f - y.f))
+    marks = model_marks(model, np.ones(1), frame, np.column_stack([d, f - y.f]))
+    marks += [
+        graph(look.PLUS_POINT, at[plus] - y.x, values[plus] - y.f),
+        graph(look.MINUS_POINT, at[~plus] - y.x, values[~plus] - y.f),
+        graph(look.CENTER, [0], [0]),
+    ]
+    panel = Panel(WIDE, frame, "", ("step d", "f(y + d) − f(y)"), marks)
+    legend = [mark.style for mark in marks if mark.style.label]
+    caption = f"The center is y = {number(y.x[0])}, and the other cuts are at x = {places}."
+    return Picture(Scene([panel], legend, "The split model.", caption))

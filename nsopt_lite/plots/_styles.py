@@ -1,0 +1,34 @@
+"""One look for each object, in every chapter.
+
+The colours come from the palettes of Okabe and Ito and of Paul Tol, which suit colour-blind
+readers. No two objects differ by colour alone, so the pictures also work in greyscale.
+"""
+
+from ._scene import Style
+
+BLUE, ORANGE, GREEN, PURPLE, YELLOW = "#0072b2", "#d55e00", "#009e73", "#882255", "#f0e442"
+INK, GREY, WHITE = "#111111", "#777777", "#ffffff"
+
+FUNCTION = Style("f", INK, 2.2)
+CONTOUR = Style(color="#a3a3a3", width=0.8)
+ZERO = Style(color="#bbbbbb")
+SLICE = Style("slice", INK, 1.3, dash=(1.5, 3.5))
+
+DELTA_PLUS = Style("Δ+", BLUE, 3.4, dash=(11, 5))
+DELTA_MINUS = Style("Δ−", ORANGE, 3.4, dash=(9, 3.5, 2.5, 3.5))
+TRUST_REGION = Style("trust region S", GREEN, 2, fill=GREEN, opacity=0.17)
+TRAJECTORY = Style("trajectory", PURPLE, 3.6)
+BREAKPOINT = Style("breakpoint", PURPLE, 2, fill=WHITE, marker="diamond", size=6.5)
+
+PLUS_POINT = Style("point of I+", WHITE, 1.2, fill=BLUE, marker="circle", size=6.5)
+MINUS_POINT = Style("point of I−", WHITE, 1.2, fill=ORANGE, marker="square", size=6.5)
+PLUS_CUT = Style(color=BLUE, width=1)
+MINUS_CUT = Style(color=ORANGE, width=1)
+CENTER = Style("center y", INK, 3.2, fill=WHITE, marker="circle", size=7.5)
+STEP = Style("step d_γ", INK, 1.2, fill=YELLOW, marker="star", size=12.5)
+TRIAL = Style("f at the trial point", WHITE, 1, fill=INK, marker="cross", size=8)
+
+START = Style("start (drag it)", WHITE, 1.5, fill=INK, marker="triangle", size=17)
+PATH = Style("path so far", "#444444", 2.2)
+PATH_AHEAD = Style("path to come", GREY, 1.4, dash=(4, 4))
+BALL = Style(color=INK, width=1.2, dash=(6, 4))
