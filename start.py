@@ -1,0 +1,92 @@
+"""Set up a private environment in .venv, and then:
+
+python start.py [Jupyter arguments]       open the course in JupyterLab
+python start.py test [pytest arguments]   run every test, the notebooks included
+python start.py refresh [notebooks]       run the notebooks and store their outputs in them
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+STAMP = ENVIRONMENT / "installed.txt"  # written last, so a broken install is never taken as done
+
+
+def fingerprint() -> str:
+    """It changes with the requirements, and if the folder moves, which breaks an environment."""
+    sources = [(ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")]
+    return hashlib.sha256(b"\0".join([*sources, os.fsencode(ROOT)])).hexdigest()
+
+
+def set_up() -> None:
+    if PYTHON.exists() and STAMP.exists() and STAMP.read_text() == fingerprint():
+        return
+    print("Setting up .venv. This takes a few minutes, once.", flush=True)
+    STAMP.unlink(missing_ok=True)
+    pip = [str(PYTHON), "-m", "pip"]
+    if not PYTHON.exists() or subprocess.run([*pip, "--version"], capture_output=True).returncode:
+        attempt(
+            [sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)],
+            "Creating .venv failed. On Debian or Ubuntu, install the package python3-venv.",
+        )
+    attempt(
+        [*pip, "install", "--disable-pip-version-check", "-r", "requirements.txt"],
+        "Installing requirements.txt failed; pip says why above. Check the network and the disk.",
+    )
+    STAMP.write_text(fingerprint())
+
+
+def attempt(command: list[str], complaint: str) -> None:
+    if subprocess.run(command, cwd=ROOT).returncode:
+        sys.exit(f"\n{complaint}\nRun this command again to retry.")
+
+
+def module_and_arguments(arguments: list[str]) -> list[str]:
+    if arguments[:1] == ["test"]:
+        notebooks = ["--nbval", "--nbval-current-env", "--nbval-sanitize-with=tests/sanitize.cfg"]
+        return ["pytest", *notebooks, *arguments[1:]]
+    if arguments[:1] == ["refresh"]:
+        return ["tools.refresh", *(str(Path(name).resolve()) for name in arguments[1:])]
+    # Jupyter refuses an option given twice, and a place that the reader names comes first.
+    own_choice = ("default_url", "root_dir", "notebook-dir", "notebook_dir", ".ipynb")
+    if any(word in argument for word in own_choice for argument in arguments):
+        return ["jupyterlab", *arguments]
+    first = min(path.name for path in (ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+    return ["jupyterlab", f"--LabApp.default_url=/lab/tree/notebooks/{first}", *arguments]
+
+
+def run(command: list[str]) -> int:
+    # As activation would, so that the kernel and `!pip` in a notebook are those of .venv.
+    path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
+    variables = {**os.environ, "PATH": path, "JUPYTER_PREFER_ENV_PATH": "1"}
+    os.chdir(ROOT)
+    if os.name != "nt":
+        os.execve(command[0], command, variables)
+    # Windows cannot replace a process. Ctrl-C reaches the child too, so leave it to the child.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.run(command, env=variables).returncode
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an old Python meets first)
+        sys.exit(f"The course needs Python 3.11 or newer, but this is {sys.version.split()[0]}.")
+    if arguments in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    set_up()
+    return run([str(PYTHON), "-m", *module_and_arguments(arguments)])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit("\nInterrupted. Run this command again to go on.")

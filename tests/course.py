@@ -1,0 +1,36 @@
+"""Read and run the chapters."""
+
+import ast
+import re
+from functools import cache
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).parents[1]
+CHAPTERS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+
+
+@cache
+def cells(path):
+    return nbformat.read(path, as_version=4).cells
+
+
+def run_cell(source, namespace):
+    """Run a cell, and return the value of its last line if that is an expression."""
+    tree = ast.parse(source)
+    last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+    exec(compile(tree, "<cell>", "exec"), namespace)
+    return last and eval(compile(ast.Expression(last.value), "<cell>", "eval"), namespace)
+
+
+@cache
+def executed(path):
+    """The chapter's variables, and the value of each code cell by its id."""
+    namespace = {}
+    code = [cell for cell in cells(path) if cell.cell_type == "code"]
+    return namespace, {cell.id: run_cell(cell.source, namespace) for cell in code}
+
+
+def solution_code(cell):
+    return re.findall(r"<summary>Solution.*?```python\n(.*?)```", cell.source, flags=re.DOTALL)

@@ -1,0 +1,120 @@
+"""What every chapter must do, beyond what nbval sees."""
+
+import re
+from itertools import pairwise
+
+import ipywidgets as widgets
+import pytest
+from course import CHAPTERS, ROOT, cells, executed, run_cell, solution_code
+from pointer import drag
+
+from nsopt_lite.explorers._explorer import Explorer
+
+every_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+
+
+def work_controls(explorer, names):
+    """Try every choice, both ends of every slider, every button, and a drag of every handle."""
+    for name in names:
+        control = explorer.controls[name]
+        if isinstance(control, widgets.Button):
+            control.click()
+            assert explorer.error is None, name
+            continue
+        if hasattr(control, "options"):
+            attribute, values = "index", range(len(control.options))
+        else:
+            ends = [control.max, control.min]
+            attribute, values = (
+                "value",
+                [control.base**e for e in ends] if hasattr(control, "base") else ends,
+            )
+        for value in values:
+            before, was = explorer._canvas.foreground, getattr(control, attribute)
+            setattr(control, attribute, value)
+            assert explorer.error is None, (name, value)
+            assert (explorer._canvas.foreground != before) == (value != was), (name, value)
+    for handle in re.findall(r'data-handle="(.*?)"', explorer._canvas.foreground):
+        drag(
+            explorer,
+            handle,
+            [0.3 * low + 0.7 * high for low, high in explorer._shown.panels[0].window],
+        )
+        assert explorer.error is None, handle
+
+
+def visible_controls(explorer):
+    rows = [row for row in explorer.children[:-1] if row.layout.display != "none"]
+    shown = [control for row in rows for control in row.children]
+    # Play moves its slider from within the browser, so the browser test covers it.
+    return [name for name, c in explorer.controls.items() if c in shown and name != "play"]
+
+
+@every_chapter
+def test_every_explorer_through_every_control(path):
+    namespace, values = executed(path)
+    sources = [cell.source for cell in cells(path) if isinstance(values.get(cell.id), Explorer)]
+    assert sources
+    for source in sources:
+        explorer = run_cell(source, dict(namespace))
+        assert explorer.error is None
+        for function in explorer.controls["function"].options:
+            explorer.controls["function"].value = function
+            for mode in explorer.controls["mode"].options:
+                explorer.controls["mode"].value = mode
+                names = visible_controls(explorer)
+                work_controls(
+                    explorer, [name for name in names if name not in ("function", "mode")]
+                )
+
+
+@every_chapter
+def test_the_printed_solutions_pass_their_checks(path):
+    namespace, values = executed(path)
+    checked = 0
+    for before, cell in pairwise(cells(path)):
+        for code in solution_code(cell):
+            variables = dict(namespace)
+            run_cell(code, variables)
+            if "ns.exercises.check" in before.source:
+                assert values[before.id].status == "not attempted"
+                verdict = run_cell(before.source.splitlines()[-1], variables)
+                assert verdict.status == "right", verdict
+                checked += 1
+    assert checked == sum("ns.exercises.check" in cell.source for cell in cells(path)) >= 2
+
+
+@every_chapter
+def test_every_exercise_has_a_hint_and_a_solution(path):
+    text = "\n".join(cell.source for cell in cells(path))
+    exercises = re.split(r"\*\*\d+\.\d+ ", text.split("## Exercises")[1])[1:]
+    assert len(exercises) >= 4
+    for exercise in exercises:
+        assert "<summary>Hint" in exercise
+        assert "<summary>Solution" in exercise
+
+
+@every_chapter
+def test_the_stored_file_reads_without_a_kernel(path):
+    text = path.read_text(encoding="utf-8")
+    assert path.stat().st_size < 1.5e6
+    assert "vnd.jupyter.widget" not in text
+    assert "sys.path" not in text
+    assert not any(cell.source.startswith("%") for cell in cells(path))
+    assert any("lecture" in cell.metadata.get("tags", []) for cell in cells(path))
+    values = executed(path)[1]
+    for cell in cells(path):
+        if hasattr(values.get(cell.id), "figure"):
+            (output,) = cell.outputs
+            assert output.data["image/png"]
+            assert output.metadata["image/png"]["alt"]
+
+
+@pytest.mark.parametrize(
+    "path", [*CHAPTERS, ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda path: path.name
+)
+def test_links_lead_somewhere(path):
+    targets = re.findall(
+        r"\]\((?!http)([\w./-]+\.\w+)(?:#[\w-]+)?\)", path.read_text(encoding="utf-8")
+    )
+    assert [target for target in targets if not (path.parent / target).exists()] == []
