@@ -1,0 +1,102 @@
+"""From a pointer move to new pixels: the explorer against `interact`, in one JupyterLab.
+
+Both sides do the same mathematics, reuse the same contours, and draw the same scene at twice the
+screen's resolution. `interact` draws it with matplotlib. Each time runs from the browser's pointer
+event until the new picture has been decoded and painted.
+"""
+
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import nbformat
+from playwright.sync_api import Locator, Page
+
+from tools.lab import handle_position, running_notebook
+
+MOVES = 25
+SET_UP = """
+from io import BytesIO
+import numpy as np
+from IPython.display import Image, display
+from ipywidgets import interact
+import nsopt_lite as ns
+from nsopt_lite.plots import Picture
+
+crescent, window = ns.problems.get("crescent"), ((-1.8, 1.8), (-1, 2.6))
+cuts = [(-1.3, -0.3), (1.2, 0), (0.5, 0.2)]
+make = {
+    "2": lambda: ns.explore(crescent, (-0.6, 0.8), cuts=cuts, gamma=1.5, window=window),
+    "start": lambda: ns.explore(crescent, (0.3, 2.2), window=window),
+}
+
+def with_interact(handle, x, y):
+    unseen = make[handle]()
+    unseen._act("grab", handle, None)
+
+    @interact(x=(x - 1, x + 1, 0.01))
+    def redraw(x=x):
+        unseen._act("drag", handle, np.array([x, y]))
+        png = BytesIO()
+        Picture(unseen._scene()).figure().savefig(png, dpi=200)
+        display(Image(png.getvalue(), width=960))
+"""
+CASES = {"drag a cut": ("2", 1.2, 0.0), "drag the start, rerun": ("start", 0.3, 2.2)}
+
+WATCH = """output => {
+    window.timing = new Promise((resolve, reject) => {
+        setTimeout(() => reject(new Error("The picture did not change.")), 10000);
+        let start;
+        const begin = event => start = event.timeStamp;
+        addEventListener("pointermove", begin, {once: true, capture: true});
+        const observer = new MutationObserver(async changes => {
+            const added = changes.flatMap(change => [...change.addedNodes]);
+            const picture = added.find(node => node.matches?.("svg, img, :has(img)"));
+            if (!picture) return;
+            observer.disconnect();
+            await output.querySelector("img")?.decode();
+            requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
+        });
+        observer.observe(output, {childList: true, subtree: true});
+    });
+}"""
+
+
+def median_delay(page: Page, output: Locator, x: float, y: float) -> float:
+    page.mouse.move(x, y)
+    page.mouse.down()
+    delays = []
+    for move in range(1, MOVES + 1):
+        page.wait_for_timeout(100)
+        output.evaluate(WATCH)
+        page.mouse.move(x - 2 * move, y)
+        delays.append(float(page.evaluate("window.timing")))
+    page.mouse.up()
+    return median(delays)
+
+
+def main() -> None:
+    sources = [SET_UP]
+    for handle, x, y in CASES.values():
+        sources += [f"make[{handle!r}]()", f"with_interact({handle!r}, {x}, {y})"]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(s) for s in sources])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "frames.ipynb"
+        nbformat.write(notebook, path)
+        with running_notebook(path) as page:
+            page.locator(".widget-interact img").nth(len(CASES) - 1).wait_for()
+            print(f"median of {MOVES} moves      explorer   interact   ratio")
+            for index, (name, (handle, *_)) in enumerate(CASES.items()):
+                explorer = page.locator(".nsopt").nth(index)
+                ours = median_delay(page, explorer, *handle_position(explorer, handle))
+                rival = page.locator(".widget-interact").nth(index)
+                rival.scroll_into_view_if_needed()
+                knob = rival.locator(".noUi-handle").bounding_box()
+                assert knob
+                theirs = median_delay(page, rival, knob["x"] + 8, knob["y"] + 8)
+                print(f"{name:22}{ours:8.0f} ms{theirs:8.0f} ms{theirs / ours:8.1f}")
+
+
+if __name__ == "__main__":
+    main()
