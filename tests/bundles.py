@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import nsopt_lite as ns
 
 KINDS = ["plain", "integer", "repeated", "nearly parallel", "flat", "badly scaled", "all active"]
+KINDS += ["some zero slopes"]
 
 
 def random_model(seed, kind="plain", convex=False):
@@ -13,6 +14,8 @@ def random_model(seed, kind="plain", convex=False):
     rng = np.random.default_rng(seed)
     n, m = rng.integers(1, 7), rng.integers(1, 25)
     g, alpha = rng.normal(size=(m, n)), rng.normal(0.5, 1, size=m)
+    if kind == "some zero slopes":
+        g = g[:, :2] * (rng.random((m, 1)) < 0.7)
     if kind == "integer":
         g, alpha = np.round(1.5 * g), np.round(alpha)
     if kind in ("repeated", "nearly parallel"):

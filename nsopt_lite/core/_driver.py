@@ -20,6 +20,7 @@ from ._step import Step, Steps
 from ._stops import Status, Stop, UserStopIteration
 
 _MAXFEV = 5000
+_RADIUS = 1e-3  # what counts as near x, for a method that has no `radius` option
 
 
 class Method:
@@ -68,16 +69,15 @@ class Method:
             warnings.warn(f"{self.name} does not use the Hessian.", RuntimeWarning, stacklevel=3)
         start = finite_vector(x0, "x0")
         chosen = self._settings(options)
-        oracle = Oracle(
-            fun, args if isinstance(args, tuple) else (args,), jac, chosen.pop("maxfev")
-        )
+        maxfev, radius = chosen.pop("maxfev"), chosen.get("radius", _RADIUS)
+        oracle = Oracle(fun, args if isinstance(args, tuple) else (args,), jac, maxfev, radius)
         run = _Run(oracle, _notifier(callback))
         try:
             run.follow(self._steps(oracle, start, **chosen))
         except UserStopIteration as carrier:
             original = carrier.original
         else:
-            return run.result(self, start, chosen.get("radius", 0.0))
+            return run.result(self, start, radius, chosen["tol"])
         raise original
 
 
@@ -139,7 +139,7 @@ class _Run:
             for probe in look_ahead(self.oracle, self.serious):
                 self.trace.append(probe)
 
-    def result(self, method: Method, x0: Vector, radius: float) -> Result:
+    def result(self, method: Method, x0: Vector, radius: float, tol: float) -> Result:
         oracle, status, message = self.oracle, self.status, self.message
         final, certificate = self._final_point(x0), self.certificate
         if certificate is None and oracle.calls:
@@ -153,7 +153,13 @@ class _Run:
                 f"A cut lies above f, so f is not convex or a subgradient is wrong, and what "
                 f"{method.name} concludes does not hold. Try a nonconvex method, such as ncvx."
             )
-        if oracle.uses_differences:
+        if oracle.differences.used:
+            if status == Status.CONVERGED and not oracle.differences.can_certify(final, tol):
+                status = Status.STALLED
+                message = (
+                    "Stalled. At this size of f and x, rounding hides slopes as small as tol. "
+                    "Supply a subgradient, shift f and x toward 0, or raise tol and radius."
+                )
             message += " Subgradients came from differences: the certificate is only approximate."
         return Result(
             x=final.x.copy(),

@@ -56,6 +56,6 @@ def shows_nonconvexity(oracle: Oracle, trace: Sequence[Step], final: Cut) -> boo
         error = min(linearization_errors([one], other)[0], linearization_errors([other], one)[0])
         # Differences have about half the digits of f, and are taken a little away from the point.
         sizes = [(1 + abs(cut.f) + norm(cut.g)) * (1 + norm(cut.x)) for cut in (one, other)]
-        if error < (-1e-5 * np.sum(sizes) if oracle.uses_differences else 0.0):
+        if error < (-1e-5 * np.sum(sizes) if oracle.differences.used else 0.0):
             return True
     return False

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import EPS, Vector, norm, read_only, real_array
 from ..model._cut import Cut
+from ._differences import Differences
 from ._stops import Status, Stop, UserStopIteration
 
 Function = Callable[..., Any]
@@ -24,6 +25,7 @@ class Oracle:
         args: tuple[Any, ...] = (),
         jac: Function | bool | str | None = None,
         maxfev: float = np.inf,
+        radius: float = 1e-3,
     ) -> None:
         if not callable(fun):
             raise ValueError(f"fun must be a function of x, but it is {fun!r:.80}.")
@@ -34,8 +36,7 @@ class Oracle:
         self.nfev = 0
         self.first_value = np.nan
         self.calls: list[Cut] = []  # those with a finite value and subgradient
-        self.uses_differences = False
-        self._random = np.random.default_rng(0)
+        self.differences = Differences(radius)
 
     def __call__(self, x: Vector) -> Cut:
         """The cut at a point that the method cannot do without, such as x0."""
@@ -71,7 +72,7 @@ class Oracle:
         if callable(self._jac):
             g = self._subgradient(self._call(self._jac, x), x)
         elif g is None:
-            g = self._differences(x, f)
+            g = self.differences.gradient(lambda near: self.evaluate(near)[0], x, f)
         if not (abs(g) < _HUGE).all():
             return None
         self.calls.append(Cut(read_only(x.copy()), f, read_only(g)))
@@ -98,6 +99,8 @@ class Oracle:
         f = value.item()
         if self.nfev == 1:
             self.first_value = f
+            if getattr(answer, "dtype", None) in (np.float32, np.float16):
+                self.differences.precision = float(np.finfo(answer.dtype).eps)
         if is_pair and abs(f) < _HUGE and not callable(self._jac):
             return f, self._subgradient(answer[1], x)
         return f, None
@@ -118,23 +121,4 @@ class Oracle:
         g = np.atleast_1d(real_array(answer, "The subgradient"))
         if g.shape != x.shape:
             raise ValueError(f"The subgradient has shape {g.shape}, but x has shape {x.shape}.")
-        return g
-
-    def _differences(self, x: Vector, f: float) -> Vector:
-        """Forward differences at a random point very near x.
-
-        Methods land on kinks, where differences mix the slopes of several pieces: for max|xᵢ| at
-        (−1, −1) they give 0. At a random point nearby, all of them most likely see one piece.
-        """
-        self.uses_differences = True
-        # A large value of f has coarse rounding, and needs a longer step to show any change.
-        spacing = np.sqrt(EPS) * np.maximum(abs(x), np.sqrt(np.clip(abs(f), 1.0, 1e8)))
-        base = x + 30 * spacing * self._random.uniform(-1, 1, x.size)
-        at_base = self.evaluate(base)[0]
-        g = np.full(x.size, np.nan)
-        if abs(at_base) < _HUGE:
-            for i in range(x.size):
-                moved = base.copy()
-                moved[i] += spacing[i]
-                g[i] = (self.evaluate(moved)[0] - at_base) / float(moved[i] - base[i])
         return g

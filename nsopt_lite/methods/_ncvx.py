@@ -29,7 +29,7 @@ def ncvx(
     descent: Fraction = 0.2,
     cut_slope: Fraction = 0.5,
     reduction: Fraction = 0.5,
-    gamma_range: Annotated[float, Between(1)] = 1e20,
+    gamma_range: Annotated[float, Between(1, 1e100)] = 1e20,
     gamma_rule: Literal["adaptive", "fixed", "trajectory"] = "adaptive",
     max_cuts: Annotated[int | None, AtLeast(4)] = None,
 ) -> Steps:
@@ -56,7 +56,8 @@ def ncvx(
     - The adaptive rule, ε and R are ours. The paper's settings cap every step at 0.5.
     - Descent is tested before step 4, since the t of 4(c) need not exist for a serious step.
     - That t must fail the descent test too, or its cut might not cut off the failed step.
-    - A negligible step goes to step 2 at once, and no call is spent on it.
+    - When the center moves, cuts that are now near and above f are lowered too.
+    - A negligible step goes to step 2 before any call is spent on it.
     - ‖d‖ ≤ θ can lie below rounding. So step 2's test also runs whenever −v ≤ 10δε, and all of
       step 2 if besides ‖d‖ ≤ γδ, or if −v is lost in the rounding of f.
     - Aggregation merges two cuts at a time, not a whole side. That keeps the solution as well.

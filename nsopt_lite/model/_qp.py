@@ -151,7 +151,8 @@ def _admit(face: Face, gamma: float, entering: int) -> Face:
         # The subgradient is an affine combination of the active ones. Shifting weight from them
         # to it leaves d unchanged, until one of them has none left and gives up its place.
         shift = cuts.sign[entering] * np.append(-combination, 1.0)
-        shift[abs(shift) * cuts.length[active] < DEPENDENT * cuts.length[entering]] = 0.0
+        lengths = np.maximum(cuts.length[active], cuts.length[entering])
+        shift[abs(shift) * lengths < DEPENDENT * cuts.length[entering]] = 0.0  # rounding only
         if not (cuts.sign[active] * shift < 0).any():
             return face  # only rounding can do this, since d = 0, v = 0 is always feasible
         active = _move_until_blocked(cuts, weights, active, shift)

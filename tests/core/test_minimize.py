@@ -96,6 +96,25 @@ def test_differences_solve_classic_problems(name, offset):
     assert problem.is_solved(result.fun - offset, tol=1e-3)
 
 
+@pytest.mark.parametrize(
+    "fun",
+    [
+        lambda x: abs(x - 1e6).max(),
+        lambda x: np.float32(abs(x - 30).sum()),
+        lambda x: float(np.float32(abs(x - 30).sum())),
+    ],
+)
+def test_differences_cope_with_large_x_and_few_digits(fun):
+    assert ns.minimize(fun, [0, 1, 2]).fun < 5e-3
+
+
+@pytest.mark.parametrize(
+    "fun", [lambda x: 1e13 + abs(x - 0.3).sum(), lambda x: np.float32(1e4 + abs(x).sum())]
+)
+def test_differences_that_are_lost_in_rounding_claim_no_success(fun):
+    assert ns.minimize(fun, [1e3, -50]).status == 2
+
+
 @pytest.mark.parametrize("maxfev", range(1, 10))
 def test_differences_respect_the_budget(maxfev):
     result = ns.minimize(lambda x: CB2(x)[0], CB2.x0, options={"maxfev": maxfev})

@@ -38,6 +38,12 @@ def test_gamma_zero_stays_at_the_center():
     assert (solution.d[0], solution.v, solution.multipliers.sum()) == (0, 0, 0)
 
 
+def test_a_flat_cut_can_leave_the_active_set():
+    assert ns.SplitModel([[-2], [0], [-3]], [0, 4, -1]).solve(10).d == pytest.approx([1])
+    convex = ns.SplitModel([[0.2], [0], [-0.2], [-0.1]], [0, 0.3, 0.9, 0.3])
+    assert convex.solve(0.5, [0, 0.57, 0, 0.14]).d == pytest.approx([-0.1])
+
+
 def test_the_center_cut_is_not_required():
     assert ns.SplitModel([[1.0]], [2.0]).solve(1).v == -3
 
