@@ -127,6 +127,30 @@ def test_dragging_the_start_runs_again(page, replay):
     expect(caption(replay)).to_contain_text("Converged")
 
 
+def test_sliders_keep_the_values_that_come_with_new_ends(page, replay):
+    def settled():
+        """A round trip through the kernel, after which any echo from a slider has arrived."""
+        for name in "Δ+", "f":
+            replay.get_by_role("button", name=name, exact=True).click()
+            expect(replay.locator(".nsopt-picture")).to_contain_text(
+                f"darker: {'f is ' * (name == 'f')}lower"
+            )
+        return caption(replay).inner_text()
+
+    menu = replay.locator("select").first
+    replay.locator(".noUi-handle:visible").press("End")
+    expect(caption(replay)).to_contain_text("The end")
+    menu.select_option("Two wells")
+    assert "Trial 4 of" in settled()
+    menu.select_option("Crescent")
+    assert "Trial 6 of" in settled()
+    for _ in range(6):
+        replay.get_by_role("button", name="Next").click()
+    replay.get_by_role("button", name="Sandbox").click()
+    assert "γ = 93.5," in settled()
+    replay.get_by_role("button", name="Replay").click()
+
+
 def test_an_error_is_shown_and_the_picture_goes_on(sandbox):
     for _ in range(10):
         sandbox.get_by_role("button", name="Add cut").click()

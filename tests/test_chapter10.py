@@ -39,6 +39,10 @@ def test_things_to_try_in_the_replay():
     assert (np.diff(lengths) < 0).tolist() == [True] * 4 + [False] * 2
     assert [step.center.f for step in trace[8:15]] == pytest.approx([0.02] * 7, abs=0.003)
     assert [bool(step.details["dropped"]) for step in trace[8:15]].index(True) == 4
+    replay.controls["trial"].value = 9
+    t, f = drawn(replay, "f", panel=1).T
+    model = np.interp(t, *drawn(replay, "Δ+", panel=1).T)
+    assert (model - f).max() > 0.2 * np.ptp(f)
     twelfth = trace[11]
     assert not twelfth.model.solve(twelfth.gamma).multipliers[twelfth.model.minus].any()
     assert twelfth.model.solve(1e9).v > -0.001

@@ -46,7 +46,7 @@ def work_controls(explorer, names):
 def visible_controls(explorer):
     rows = [row for row in explorer.children[:-1] if row.layout.display != "none"]
     shown = [control for row in rows for control in row.children]
-    # Play moves its slider from within the browser, so the browser test covers it.
+    # Play's clock runs in the browser, so the browser test covers it.
     return [name for name, c in explorer.controls.items() if c in shown and name != "play"]
 
 

@@ -36,7 +36,7 @@ def errors_of_a_bundle(answer: Any) -> None:
     crescent = problems.get("crescent")
     bundles = [
         ([(0, 1), (2, 1), (0.5, 1)], 0.1),
-        ([(0.5, 1), (0.5, 1.25), (-0.25, 1), (0, -1)], 0.3),
+        ([(0.5, 1), (0.5, 1.25), (-0.25, 1), (0, -1)], 0.25),
         ([(2, 1), (2, 1.25), (0, 0.5)], 0.5),
     ]
     for rows, eps in bundles:
@@ -52,11 +52,13 @@ def errors_of_a_bundle(answer: Any) -> None:
 def fewest_serious_steps(answer: Any) -> None:
     count, distance = numbers(answer, 1)[0], norm(problems.get("maxl").x0)
     longest = 10 * 0.5 * 0.1  # 2γ‖g‖ with γ = 10γ_min is 10rε
-    if count != ceil(distance / longest):
-        raise Wrong(
-            f"The start is {distance:.2f} from the minimizer, in the Euclidean norm. Is {count:g} "
-            "the least whole number of steps that cover it, if each is as long as Lemma 2.2 allows?"
-        )
+    fewest = ceil(distance / longest)
+    if 0 < abs(count - fewest) <= 1:
+        raise Wrong("Very close. Give the least whole number of steps that cover the distance.")
+    if count < fewest:
+        raise Wrong(f"Too few: in the Euclidean norm, the start is {distance:.2f} from 0.")
+    if count > fewest:
+        raise Wrong("Too many: the lemma allows longer steps. Mind its factor of 2.")
 
 
 def step_four_c(answer: Any) -> None:

@@ -62,8 +62,8 @@ class BundleExplorer(Explorer):
         )
         trial = add("trial", ui.slider(widgets.IntSlider, "Trial", min=1, max=2))
         play = self.controls["play"] = widgets.Play(min=1, max=2, interval=1500, show_repeat=False)
-        widgets.link((trial, "max"), (play, "max"))
-        widgets.jslink((trial, "value"), (play, "value"))
+        for trait in "max", "value":  # in the kernel; a link in the browser would race it
+            widgets.link((trial, trait), (play, trait))
         self._replay_row = ui.row(
             play,
             add("back", ui.button("Back"), lambda: self._go_to(trial.value - 1)),
@@ -141,8 +141,7 @@ class BundleExplorer(Explorer):
         trial, arrangement = self._openings.get(self._value("function"), (None, None))
         replay = self._run(Surface(example.fun), np.array(example.x0, dtype=float))
         self._overview = example.window or replay.overview()
-        self._set_run(replay)
-        self._go_to(trial or 1 + replay.most_telling(self._overview))
+        self._set_run(replay, trial or 1 + replay.most_telling(self._overview))
         try:
             self._arrange(arrangement or replay.arrangement(self._index, self._window()))
         except Exception:
@@ -150,13 +149,13 @@ class BundleExplorer(Explorer):
             raise
         return replay
 
-    def _set_run(self, replay: Replay) -> None:
-        trial = self.controls["trial"]
-        at_the_end = trial.value == trial.max
+    def _set_run(self, replay: Replay, trial: int | None = None) -> None:
+        """Show another run at `trial`; by default, at the same trial or again at the end."""
+        slider, end = self.controls["trial"], len(replay.trace) + 1
         self._replay = replay
-        ui.set_range(trial, 1, len(replay.trace) + 1)
-        if at_the_end:
-            self._go_to(trial.max)
+        ui.set_slider(
+            slider, 1, end, trial or (end if slider.value == slider.max else slider.value)
+        )
 
     def _go_to(self, trial: int) -> None:
         self.controls["trial"].value = trial  # the slider keeps it in range
@@ -187,8 +186,7 @@ class BundleExplorer(Explorer):
         self._source = (replay, self._index, self._window())
         gamma = arrangement.gamma or self._sandbox.natural_gamma()
         middle = float(np.log10(gamma))  # on the slider's grid, or the browser would round γ to it
-        ui.set_range(self.controls["gamma"], middle - 2, middle + 2)
-        self.controls["gamma"].value = gamma
+        ui.set_slider(self.controls["gamma"], middle - 2, middle + 2, gamma)
         self._choose(0)
 
     def _choose(self, index: int) -> None:

@@ -30,11 +30,16 @@ def slider(kind: Any, label: str, **more: Any) -> Any:
     return kind(description=label, style=_SNUG, layout={"width": "300px"}, **more)
 
 
-def set_range(slider: Any, low: float, high: float) -> None:
+def set_slider(slider: Any, low: float, high: float, value: float) -> None:
+    """Give a slider new ends and a value, which it keeps between them."""
     if (low, high) == (slider.min, slider.max):
+        slider.value = value
         return
-    slider.max = max(high, slider.max)  # it refuses a minimum above its maximum, even for a moment
-    slider.min, slider.max = low, high
-    # The browser's slider keeps its first ends for the Home and End keys. A turn rebuilds it.
+    # Meanwhile the browser must not report, or it sends back a value fitted to half-changed ends.
+    slider.continuous_update = False
+    slider.max = max(high, slider.max)  # it never accepts a minimum above its maximum
+    slider.min, slider.max, slider.value = low, high, value
+    # The browser keeps the first ends for the Home and End keys. A turn rebuilds the slider.
     slider.orientation = "vertical"
     slider.orientation = "horizontal"
+    slider.continuous_update = True

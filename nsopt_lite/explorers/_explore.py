@@ -41,7 +41,12 @@ def explore(
     cuts     points to take cuts at: the explorer opens in the sandbox, with x0 as its center
     gamma    the γ of that sandbox
     """
-    start, solver = finite_vector(x0, "x0", 2), find_method(method)
+    start, solver = finite_vector(x0, "x0"), find_method(method)
+    if start.size != 2:
+        raise ValueError(
+            f"explore draws the plane, so x0 must have 2 entries, but it has {start.size}. "
+            "For a function of one variable, see plots.cuts_on_a_line."
+        )
     settings = solver._settings({"maxfev": 500, **checked_options(options)})
     Oracle(fun)  # refuses what is not a function
     if cuts is None and gamma is not None:

@@ -15,7 +15,7 @@ from ..model._cut import Cut
 from ..model._split import SplitModel
 from ..plots import _styles as look
 from ..plots._bundle import LEGEND, Slice, Snapshot, bundle_points, cross_section, plane
-from ..plots._scene import MARKERS, Mark, Scene, Window, is_inside
+from ..plots._scene import MARKERS, Mark, Scene, Window, is_inside, number
 from ..plots._surface import Surface
 from ._captions import decision, ending
 from ._sandbox import MOST_CUTS, Arrangement
@@ -87,24 +87,28 @@ class Replay:
             step = self.trace[index]
             model = step.model
             solution = model.solve(step.gamma)
-            return Snapshot(step.center, step.cuts, model, model.trajectory(), solution, step.trial)
+            return Snapshot(
+                step.center, step.cuts, model, solution, step.trial, step.details.get("target")
+            )
         result, proof = self.result, self.result.certificate
         center = Cut(result.x, result.fun, result.jac)
         cuts = [center, *map(Cut, proof.points, proof.values, proof.subgradients)]
         errors = shifted_errors(cuts, center, self.settings["radius"])
         model = SplitModel([cut.g for cut in cuts], errors)
-        return Snapshot(center, cuts, model, model.trajectory())
+        return Snapshot(center, cuts, model)
 
     def arrangement(self, index: int, window: Window) -> Arrangement:
-        """The bundle of a frame, for the sandbox: the newest of its points that are in view."""
+        """The bundle of a frame, for the sandbox. If it is large, the active and newest cuts."""
         shot = self.snapshot(index)
-        points = [
-            cut.x
-            for cut in shot.cuts
-            if not cut.is_aggregate and (cut.x != shot.center.x).any() and is_inside(cut.x, window)
+        active = shot.solution.multipliers > 0 if shot.solution else np.ones(len(shot.cuts))
+        others = [
+            i
+            for i, cut in enumerate(shot.cuts)
+            if not cut.is_aggregate and (cut.x != shot.center.x).any()
         ]
+        kept = sorted(sorted(others, key=lambda i: active[i])[-(MOST_CUTS - 2) :])
+        points = [shot.center.x, *(shot.cuts[i].x for i in kept)]
         gamma = shot.solution.gamma if shot.solution else None
-        points = [shot.center.x, *points[-(MOST_CUTS - 4) :]]
         return Arrangement(points, window, gamma, self.settings["radius"])
 
     def _reach(self, index: int) -> Vector:
@@ -130,7 +134,9 @@ class Replay:
         if shot.solution:
             verdict, caption = decision(self.trace[index], shot.solution, self.settings)
             total = "" if self.result.status == Status.CALLBACK else f" of {len(self.trace)}"
-            heading = f"Trial {index + 1}{total}: {verdict}."
+            heading = (
+                f"Trial {index + 1}{total}: {verdict}, from f(y) = {number(shot.center.f, 4)}."
+            )
             line = Slice(self._reach(index), "Slice along the step")
             if not is_inside(shot.center.x + shot.solution.d, window):
                 caption += " The step leaves the frame; see Close-up."
@@ -145,4 +151,6 @@ class Replay:
             plane(shot, line, window, contours, shading, under, over),
             cross_section(shot, line, self.surface),
         ]
-        return Scene(panels, [*LEGEND, look.START, look.PATH, look.PATH_AHEAD], heading, caption)
+        return Scene(
+            panels, [*LEGEND, look.TARGET, look.START, look.PATH, look.PATH_AHEAD], heading, caption
+        )

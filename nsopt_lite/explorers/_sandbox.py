@@ -13,7 +13,7 @@ from ..plots import _styles as look
 from ..plots._bundle import LEGEND, Slice, Snapshot, cross_section, numbered_point, plane
 from ..plots._scene import Mark, Scene, Window, is_inside, number
 from ..plots._surface import Surface
-from ._captions import promise
+from ._captions import counted, promise
 
 MOST_CUTS = 12
 
@@ -71,7 +71,7 @@ class Sandbox:
         solution = model.solve(gamma)
         value = self.surface.values((y.x + solution.d)[None])[0]
         trial = replace(y, x=y.x + solution.d, f=value)
-        shot = Snapshot(y, self.cuts, model, model.trajectory(), solution, trial)
+        shot = Snapshot(y, self.cuts, model, solution, trial)
 
         if chosen and (self.cuts[chosen].x != y.x).any():
             line = Slice(self.cuts[chosen].x - y.x, f"Slice through cut {chosen}", chosen)
@@ -92,6 +92,8 @@ class Sandbox:
             cross_section(shot, line, self.surface),
         ]
         outcome = f"In fact f changes by {number(value - y.f)}." if np.isfinite(value) else ""
+        unseen = sum(not is_inside(cut.x, self.window) for cut in self.cuts)
+        outcome += f" Outside the frame: {counted(unseen, 'point')}." if unseen else ""
         caption = f"{_remark(model, line.cut)}{promise(model, solution)} {outcome} {_HELP}"
         return Scene(panels, LEGEND, _sides(model), caption)
 

@@ -39,9 +39,9 @@ class Snapshot:
     center: Cut
     cuts: Sequence[Cut]
     model: SplitModel
-    trajectory: Trajectory
     solution: Solution | None = None
     trial: Cut | None = None
+    target: float | None = None  # the value of f that passes the descent test
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ def plane(
     marks = [] if shading == "f" else _level_sets(model, shading == "Δ+", y, frame)
     normals, limits = trust_region(model)
     trusted = y + clip(frame, (normals, limits))
-    if shading == "f":
+    if not marks:
         marks.append(Mark(look.TRUST_REGION, trusted))
     else:  # a green wash would muddy the model's colour, so S gets a rim on its inner side
         rim = 0.025 * (right - left) * np.linalg.norm(normals, axis=1)
@@ -89,11 +89,14 @@ def plane(
     marks += [
         Mark(look.SLICE, y + np.outer(line.distances()[[0, -1]], line.direction)),
         *under,
-        Mark(look.TRAJECTORY, y + _drawn_path(shot.trajectory, frame)),
-        Mark(look.BREAKPOINT, y + shot.trajectory.points[1:]),
     ]
     if shot.solution:
-        marks.append(Mark(look.STEP, (y + shot.solution.d)[None]))
+        path = model.trajectory()
+        marks += [
+            Mark(look.TRAJECTORY, y + _drawn_path(path, frame)),
+            Mark(look.BREAKPOINT, y + path.points[1:]),
+            Mark(look.STEP, (y + shot.solution.d)[None]),
+        ]
     title = {
         "f": "The plane (darker: f is lower)",
         "Δ+": "Δ+ over the plane (darker: lower)",
@@ -142,7 +145,7 @@ def bundle_points(shot: Snapshot) -> list[Mark]:
 def numbered_point(shot: Snapshot, index: int, at: Vector) -> Mark:
     """Cut `index` as a larger point that carries its number."""
     style = look.PLUS_POINT if shot.model.plus[index] else look.MINUS_POINT
-    return Mark(replace(style, size=11), at[None], [str(index)])
+    return Mark(replace(style, size=11 if index < 10 else 13.5), at[None], [str(index)])
 
 
 def cross_section(shot: Snapshot, line: Slice, surface: Surface) -> Panel:
@@ -166,6 +169,9 @@ def cross_section(shot: Snapshot, line: Slice, surface: Surface) -> Panel:
             graph(look.TRIAL, [norm(shot.trial.x - y.x)], [change]),
         ]
         wanted += [shot.solution.v, change]
+        if shot.target is not None:
+            span = norm(shot.trial.x - y.x) + np.array([-0.25, 0.25]) * length
+            extra.insert(0, graph(look.TARGET, span, [shot.target - y.f] * 2))
 
     # Show all that matters near the center, and let a steep f or a distant Δ− leave the panel.
     near = f[(t >= 0) & (t <= 1.1 * norm(line.reach))]

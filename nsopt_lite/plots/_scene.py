@@ -95,9 +95,9 @@ class Panel:
         return (points - low) / (high - low) * (width, -height) + (left, top + height)
 
     def to_data(self, points: Matrix) -> Matrix:
-        """The inverse of `to_picture`, but never outside the window."""
+        """The inverse of `to_picture`, but kept far enough inside for a marker to show."""
         (left, top, width, height), (low, high) = self.box, np.transpose(self.window)
-        return low + np.clip((points - (left, top + height)) / (width, -height), 0, 1) * (
+        return low + np.clip((points - (left, top + height)) / (width, -height), 0.02, 0.98) * (
             high - low
         )
 

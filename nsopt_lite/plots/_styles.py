@@ -27,6 +27,7 @@ MINUS_CUT = Style(color=ORANGE, width=1)
 CENTER = Style("center y", INK, 3.2, fill=WHITE, marker="circle", size=7.5)
 STEP = Style("step d_γ", INK, 1.2, fill=YELLOW, marker="star", size=12.5)
 TRIAL = Style("f at the trial point", WHITE, 1, fill=INK, marker="cross", size=8)
+TARGET = Style("descent test", GREY, 4)
 
 START = Style("start (drag it)", WHITE, 1.5, fill=INK, marker="triangle", size=17)
 PATH = Style("path so far", "#444444", 2.2)

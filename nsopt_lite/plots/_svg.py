@@ -8,7 +8,20 @@ from html import escape
 import numpy as np
 
 from .._arrays import Matrix
-from ._scene import FONT, HEIGHT, MARKERS, WIDTH, Box, Mark, Panel, Scene, Style, Window, joined
+from ._scene import (
+    FONT,
+    HEIGHT,
+    MARKERS,
+    WIDTH,
+    Box,
+    Mark,
+    Panel,
+    Scene,
+    Style,
+    Window,
+    is_inside,
+    joined,
+)
 from ._styles import INK, WHITE
 
 _REACH = 5000  # browsers draw lines slowly, or not at all, that run much farther than this
@@ -48,9 +61,17 @@ def _layer(panel: Panel, marks: Sequence[Mark]) -> str:
     return (
         f'<svg x="{left}" y="{top}" width="{width}" height="{height}" '
         f'viewBox="{left} {top} {width} {height}">'
-        + "".join(_mark(mark, panel.to_picture(mark.points)) for mark in marks)
+        + "".join(_mark(_reachable(mark, panel), panel.to_picture(mark.points)) for mark in marks)
         + "</svg>"
     )
+
+
+def _reachable(mark: Mark, panel: Panel) -> Mark:
+    """A point that is out of sight cannot be grabbed."""
+    if not mark.handles:
+        return mark
+    names = [name * is_inside(x, panel.window) for name, x in zip(mark.handles, mark.points)]
+    return replace(mark, handles=names)
 
 
 def _mark(mark: Mark, points: Matrix) -> str:
@@ -64,7 +85,9 @@ def _mark(mark: Mark, points: Matrix) -> str:
         shape = _path(style, [points[i] + MARKERS[style.marker] * (style.size, -style.size)], True)
         if mark.text:
             shape += _label(x, y, mark.text[i], f'fill="{WHITE}" font-weight="bold" font-size="14"')
-        handle = f' data-handle="{escape(mark.handles[i])}"' if mark.handles else ""
+        handle = (
+            f' data-handle="{escape(mark.handles[i])}"' if mark.handles and mark.handles[i] else ""
+        )
         parts.append(f'<g data-x="{x:.1f}" data-y="{y:.1f}"{handle}>{shape}</g>')
     return "".join(parts)
 

@@ -77,7 +77,7 @@ def test_a_dragged_cut_crosses_from_plus_to_minus(sandbox):
 
 def test_the_pointer_is_clamped_to_the_window(sandbox):
     drag(sandbox, "0", (50, -50))
-    assert drawn(sandbox, "center y")[0] == pytest.approx([1.8, -1])
+    assert drawn(sandbox, "center y")[0] == pytest.approx([1.728, -0.928])
     send(sandbox, "click", point=(5, 0))
     assert sandbox.model.errors.size == 4
 
@@ -147,6 +147,25 @@ def test_the_sandbox_takes_the_bundle_on_show_and_keeps_the_readers_changes(repl
     mode.value = "Replay"
     mode.value = "Sandbox"
     assert drawn(replay, "center y")[0] == pytest.approx([1, 1])
+
+
+def test_the_sandbox_keeps_the_step_even_when_cuts_are_out_of_sight(replay):
+    replay.controls["view"].value = "Close-up"
+    replay.controls["trial"].value = 12
+    step = drawn(replay, "step d_γ")
+    replay.controls["mode"].value = "Sandbox"
+    assert drawn(replay, "step d_γ") == pytest.approx(step)
+    assert "Outside the frame" in replay.caption
+    assert replay._canvas.foreground.count("data-handle") < replay.model.errors.size
+
+
+def test_the_trial_value_is_under_the_bar_exactly_on_serious_steps(replay):
+    for trial, step in enumerate(replay.result.trace[:8], start=1):
+        replay.controls["trial"].value = trial
+        bar, value = (
+            drawn(replay, name, 1)[0, 1] for name in ("descent test", "f at the trial point")
+        )
+        assert (value <= bar) == (step.kind == "serious")
 
 
 def test_a_failing_function_shows_its_error_and_recovers():

@@ -1,0 +1,52 @@
+"""Subgradients from values alone."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._arrays import EPS, Vector, norm
+from ..model._cut import Cut
+
+_SCATTER = 30  # how many spacings the random point may lie from x, in each coordinate
+
+
+class Differences:
+    """Forward differences at a random point near x, well within `radius` in each coordinate.
+
+    Methods land on kinks, where differences mix the slopes of several pieces: for max|xᵢ| at
+    (−1, −1) they give 0. At a random point nearby, all of them most likely see one piece.
+    """
+
+    def __init__(self, radius: float) -> None:
+        self.radius = radius
+        self.precision = EPS  # of the values of f
+        self.used = False
+        self._random = np.random.default_rng(0)
+
+    def gradient(self, value: Callable[[Vector], float], x: Vector, f: float) -> Vector:
+        self.used = True
+        fine, coarse = self._spacings(x, f)
+        g = self._quotients(value, x, fine)
+        # No change at all may mean that f has fewer digits than its type, so look once more.
+        return g if g.any() or (fine == coarse).all() else self._quotients(value, x, coarse)
+
+    def can_certify(self, cut: Cut, tol: float) -> bool:
+        """Whether differences at this point are sharp enough, and near enough, to mean anything."""
+        spacing = self._spacings(cut.x, cut.f)[0]
+        rounding = self.precision * abs(cut.f) * norm(1 / spacing)
+        return bool(rounding <= tol and _SCATTER * spacing.max() <= self.radius)
+
+    def _spacings(self, x: Vector, f: float) -> tuple[Vector, Vector]:
+        """The spacing that suits the rounding of x and f, and the widest that `radius` allows."""
+        widest = np.maximum(self.radius / 100, 1e3 * EPS * np.maximum(abs(x), 1.0))
+        natural = np.sqrt(self.precision) * np.maximum(abs(x), np.sqrt(max(abs(f), 1.0)))
+        return np.minimum(natural, widest), widest
+
+    def _quotients(self, value: Callable[[Vector], float], x: Vector, spacing: Vector) -> Vector:
+        base = x + _SCATTER * spacing * self._random.uniform(-1, 1, x.size)
+        at_base, g = value(base), np.full(x.size, np.nan)
+        for i in range(x.size if np.isfinite(at_base) else 0):
+            moved = base.copy()
+            moved[i] += spacing[i]
+            g[i] = (value(moved) - at_base) / float(moved[i] - base[i])
+        return g
