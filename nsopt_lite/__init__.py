@@ -8,30 +8,40 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
-from . import exercises, problems
+from . import analysis, exercises, problems
 from ._minimize import METHODS, minimize
+from .analysis import clarke, goldstein, least_norm
 from .core._certificate import Certificate
 from .core._result import Result
 from .core._step import Step
+from .functions._formula import Formula
+from .functions._text._source import FormulaError
 from .model._cut import Cut
 from .model._split import Solution, SplitModel
 from .model._trajectory import Trajectory
 
 if _TYPE_CHECKING:
-    from . import plots
+    from . import explorers, plots
     from .explorers._explore import explore
 
 __all__ = [
     "METHODS",
     "Certificate",
     "Cut",
+    "Formula",
+    "FormulaError",
     "Result",
     "Solution",
     "SplitModel",
     "Step",
     "Trajectory",
+    "analysis",
+    "clarke",
     "exercises",
     "explore",
+    "explorers",
+    "goldstein",
+    "least_norm",
     "minimize",
     "plots",
     "problems",
@@ -42,8 +52,8 @@ def __getattr__(name: str) -> _Any:
     """Load matplotlib and the widgets only when something is to be drawn."""
     if name == "explore":
         return _import_module(".explorers._explore", __name__).explore
-    if name == "plots":
-        return _import_module(".plots", __name__)
+    if name in ("explorers", "plots"):
+        return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,0 +1,39 @@
+"""Ask any function about many points."""
+
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Matrix, Vector
+from ..core._oracle import Oracle
+from ..core._stops import UserStopIteration
+from ..functions._formula import Formula
+
+
+def values_at(fun: Any, points: Matrix) -> Vector:
+    """f at each row, and NaN where it is not finite."""
+    if isinstance(fun, Formula):
+        fun._point(points[0])
+        values = fun.values(points)
+    else:
+        oracle = Oracle(fun)
+        values = np.array(_each(lambda x: oracle.evaluate(x)[0], points))
+    return np.where(abs(values) < 1e100, values, np.nan)
+
+
+def pairs_at(fun: Any, points: Matrix, radius: float = 1e-3) -> tuple[Vector, Matrix]:
+    """A value and a subgradient for each row. Differences, if needed, stay well within `radius`."""
+    if isinstance(fun, Formula):
+        fun._point(points[0])
+        return fun._pairs(points)
+    cuts = _each(Oracle(fun, radius=radius).attempt, points)
+    missing = np.full(points.shape[1], np.nan)
+    values = np.array([cut.f if cut else np.nan for cut in cuts])
+    return values, np.array([cut.g if cut else missing for cut in cuts])
+
+
+def _each(ask: Any, points: Matrix) -> list[Any]:
+    try:
+        return [ask(x) for x in points]
+    except UserStopIteration as carrier:
+        raise carrier.original from None
