@@ -9,7 +9,16 @@ from .core._driver import Method
 from .core._options import canonical
 from .core._oracle import Function
 from .core._result import Result
+from .methods._btc import btc
+from .methods._ellipsoid import ellipsoid
+from .methods._kelley import kelley
+from .methods._level_bundle import level_bundle
 from .methods._ncvx import ncvx
+from .methods._proximal_bundle import proximal_bundle
+from .methods._proximal_point import proximal_point
+from .methods._r_algorithm import r_algorithm
+from .methods._subgradient import subgradient
+from .methods._trust_region_bundle import trust_region_bundle
 
 
 class _Methods(Mapping[str, Method]):
@@ -31,7 +40,18 @@ class _Methods(Mapping[str, Method]):
         return f"<methods: {', '.join(self)}>"
 
 
-METHODS = _Methods(Method(ncvx))
+METHODS = _Methods(
+    Method(subgradient, convex_only=True, bounds="optional"),
+    Method(ellipsoid, convex_only=True),
+    Method(r_algorithm, convex_only=True),
+    Method(kelley, convex_only=True, bounds="required"),
+    Method(proximal_bundle, convex_only=True),
+    Method(trust_region_bundle, convex_only=True),
+    Method(level_bundle, convex_only=True, bounds="required"),
+    Method(btc, convex_only=True),
+    Method(proximal_point, convex_only=True),
+    Method(ncvx),
+)
 _DEFAULT = "ncvx"
 
 
@@ -54,7 +74,7 @@ def checked_options(options: Mapping[str, Any] | None) -> dict[str, Any]:
 
 
 def minimize(
-    fun: Function,
+    fun: Function | str,
     x0: ArrayLike,
     args: Any = (),
     method: str | Method | None = None,
@@ -66,12 +86,15 @@ def minimize(
 ) -> Result:
     """Minimize a locally Lipschitz function, which may have kinks and need not be convex.
 
-    fun       `fun(x, *args)` returns a value, or a pair (value, subgradient).
+    fun       `fun(x, *args)` returns a value, or a pair (value, subgradient). It may also be
+              the text of a `Formula`, such as "max(x1^2, |x2 - 1|)".
     x0        The start: a number or a vector. It is never modified.
     method    A name in `METHODS`. None picks the best general method of this release.
     jac       A function `jac(x, *args)` for the subgradient, if `fun` returns none. With neither,
               differences stand in, at n + 2 calls a point, and the certificate is approximate.
-    bounds    A method that cannot honour them refuses them.
+    bounds    A pair (low, high) for each variable, with None for an open side, or SciPy's `Bounds`.
+              f is never called outside them, and x0 is moved to the nearest point inside.
+              kelley and level-bundle need finite ones. A method that cannot honour them refuses.
     tol       The tolerance of the method's own stopping test.
     callback  Called after each serious step as `callback(x)`, or with an `OptimizeResult` if its
               one parameter is named `intermediate_result`. It may raise StopIteration.

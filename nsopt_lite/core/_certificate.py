@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from .._arrays import Matrix, Vector, norm
+from ..model._box import Box
 from ..model._cut import Cut, unfold
 
 
@@ -41,6 +42,19 @@ class Certificate:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The average of cuts that a method's stopping test is about to look at.
+
+    The driver keeps the latest, and unfolds it into the run's certificate however the run ends.
+    """
+
+    center: Cut
+    cuts: tuple[Cut, ...]
+    weights: Vector
+    lower_bound: float = -np.inf
+
+
 def least_norm_weights(vectors: Matrix) -> Vector:
     """The convex weights of the point nearest to 0 in the hull of the rows of `vectors`."""
     lengths = np.linalg.norm(vectors, axis=1)
@@ -54,21 +68,29 @@ def least_norm_weights(vectors: Matrix) -> Vector:
     return weights / weights.sum()
 
 
-def certify(center: Cut, cuts: Sequence[Cut]) -> Certificate:
-    """The certificate of least norm that `cuts` give at the center, with aggregates unfolded."""
-    calls = unfold(cuts, least_norm_weights(np.array([cut.g for cut in cuts])))
+def certify(
+    center: Cut, cuts: Sequence[Cut], shares: Vector | None = None, box: Box | None = None
+) -> Certificate:
+    """The certificate that `cuts` give at the center, with aggregates unfolded.
+
+    They are combined in the given `shares`, or else in those of least norm.
+    """
+    if shares is None:
+        shares = least_norm_weights(np.array([cut.g for cut in cuts]))
+    calls = unfold(cuts, shares)
     weights = np.array(list(calls.values()))
     weights /= weights.sum()
     points, values = np.array([cut.x for cut in calls]), np.array([cut.f for cut in calls])
     subgradients = np.array([cut.g for cut in calls])
     errors = center.f - values - (subgradients * (center.x - points)).sum(axis=1)
+    normal = (box or Box()).normal(center.x, weights @ subgradients)
     return Certificate(
         points,
         values,
         subgradients,
         weights,
-        normal=np.zeros_like(center.x),
-        norm=norm(weights @ subgradients),
+        normal=normal,
+        norm=norm(weights @ subgradients + normal),
         radius=float(np.linalg.norm(points - center.x, axis=1).max()),
         error=float(weights @ errors),
     )

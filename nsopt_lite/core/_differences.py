@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import EPS, Vector, norm
+from ..model._box import Box
 from ..model._cut import Cut
 
 _SCATTER = 30  # how many spacings the random point may lie from x, in each coordinate
@@ -17,8 +18,8 @@ class Differences:
     (−1, −1) they give 0. At a random point nearby, all of them most likely see one piece.
     """
 
-    def __init__(self, radius: float) -> None:
-        self.radius = radius
+    def __init__(self, radius: float, box: Box) -> None:
+        self.radius, self.box = radius, box
         self.precision = EPS  # of the values of f
         self.used = False
         self._random = np.random.default_rng(0)
@@ -43,10 +44,17 @@ class Differences:
         return np.minimum(natural, widest), widest
 
     def _quotients(self, value: Callable[[Vector], float], x: Vector, spacing: Vector) -> Vector:
-        base = x + _SCATTER * spacing * self._random.uniform(-1, 1, x.size)
+        base = self._inside(x, _SCATTER * spacing * self._random.uniform(-1, 1, x.size))
+        ends = self._inside(base, spacing)
         at_base, g = value(base), np.full(x.size, np.nan)
         for i in range(x.size if np.isfinite(at_base) else 0):
             moved = base.copy()
-            moved[i] += spacing[i]
-            g[i] = (value(moved) - at_base) / float(moved[i] - base[i])
+            moved[i] = ends[i]
+            run = float(ends[i] - base[i])  # 0 if the bounds fix this variable
+            g[i] = (value(moved) - at_base) / run if run else 0.0
         return g
+
+    def _inside(self, x: Vector, shift: Vector) -> Vector:
+        """x + shift, but turned round in each coordinate where the box leaves more room behind."""
+        ahead, behind = self.box.project(x + shift), self.box.project(x - shift)
+        return np.where((ahead == x + shift) | (abs(ahead - x) >= abs(behind - x)), ahead, behind)

@@ -3,33 +3,46 @@
 import inspect
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from .._arrays import Vector, finite_vector
+from ..functions._formula import as_function
+from ..model._box import Box, as_box
 from ..model._cut import Cut, distances
-from ._certificate import Certificate, certify
+from ._certificate import Certificate, Evidence, certify
 from ._guards import look_ahead, shows_nonconvexity, stop_if_unbounded
 from ._options import AtLeast, canonical, settings
 from ._oracle import Function, Oracle
 from ._result import Result
 from ._step import Step, Steps
-from ._stops import Status, Stop, UserStopIteration
+from ._stops import Status, Stop, UserStopIteration, stalled
 
 _MAXFEV = 5000
 _RADIUS = 1e-3  # what counts as near x, for a method that has no `radius` option
+_IDLE = 50  # steps in a row that only ask again for the last point, and so cost no budget
 
 
 class Method:
-    """A method, in the form that `scipy.optimize.minimize` takes as its `method` argument."""
+    """A method, in the form that `scipy.optimize.minimize` takes as its `method` argument.
 
-    def __init__(self, steps: Callable[..., Steps], *, convex_only: bool = False) -> None:
+    `bounds` says whether it refuses bounds, honours any that are given, or needs a finite box.
+    """
+
+    def __init__(
+        self,
+        steps: Callable[..., Steps],
+        *,
+        convex_only: bool = False,
+        bounds: Literal["refused", "optional", "required"] = "refused",
+    ) -> None:
         self._steps = steps
         self.name = canonical(steps.__name__)
         self.convex_only = convex_only
+        self.bounds = bounds
         self.__doc__ = steps.__doc__
 
     def __repr__(self) -> str:
@@ -46,9 +59,23 @@ class Method:
         budget = _MAXFEV if maxfev is None else AtLeast(1).check("maxfev", maxfev)
         return {"maxfev": budget, **settings(self._steps, own)}
 
+    def _box(self, bounds: object, constraints: object, n: int) -> Box:
+        box = as_box(bounds, n)
+        if constraints or (self.bounds == "refused" and not box.is_everything):
+            raise ValueError(
+                f"{self.name} cannot honour {'constraints' if constraints else 'bounds'}. "
+                "Add an exact penalty to f instead, such as c·max(0, violation)."
+            )
+        if self.bounds == "required" and not np.all(abs(np.array([box.low, box.high])) < 1e20):
+            raise ValueError(
+                f"{self.name} needs finite bounds, below 1e20, on both sides of every variable, "
+                f"such as bounds=[(-10, 10)] * {n}. Without them, try proximal-bundle."
+            )
+        return box
+
     def __call__(
         self,
-        fun: Function,
+        fun: Function | str,
         x0: ArrayLike,
         args: Any = (),
         *,
@@ -60,24 +87,22 @@ class Method:
         callback: Function | None = None,
         **options: Any,
     ) -> Result:
-        if bounds is not None or constraints:
-            raise ValueError(
-                f"{self.name} cannot honour {'bounds' if bounds is not None else 'constraints'}. "
-                "Add an exact penalty to f instead, such as c·max(0, violation)."
-            )
         if hess is not None or hessp is not None:
             warnings.warn(f"{self.name} does not use the Hessian.", RuntimeWarning, stacklevel=3)
         start = finite_vector(x0, "x0")
         chosen = self._settings(options)
+        box = self._box(bounds, constraints, start.size)
+        start = box.project(start)
         maxfev, radius = chosen.pop("maxfev"), chosen.get("radius", _RADIUS)
-        oracle = Oracle(fun, args if isinstance(args, tuple) else (args,), jac, maxfev, radius)
-        run = _Run(oracle, _notifier(callback))
+        extra = args if isinstance(args, tuple) else (args,)
+        oracle = Oracle(as_function(fun, start.size), extra, jac, maxfev, radius, box)
+        run = _Run(self, oracle, _notifier(callback))
         try:
             run.follow(self._steps(oracle, start, **chosen))
         except UserStopIteration as carrier:
             original = carrier.original
         else:
-            return run.result(self, start, radius, chosen["tol"])
+            return run.result(start, radius, chosen["tol"])
         raise original
 
 
@@ -99,23 +124,32 @@ def _notifier(callback: Function | None) -> Callable[[OptimizeResult], object]:
 class _Run:
     """The record of one run, while it goes on."""
 
-    def __init__(self, oracle: Oracle, notify: Callable[[OptimizeResult], object]) -> None:
-        self.oracle, self.notify = oracle, notify
+    def __init__(
+        self, method: Method, oracle: Oracle, notify: Callable[[OptimizeResult], object]
+    ) -> None:
+        self.method, self.oracle, self.notify = method, oracle, notify
         self.trace: list[Step] = []
         self.serious: list[Step] = []
         self.certificate: Certificate | None = None
+        self.evidence: Evidence | None = None
         self.status, self.message = Status.CONVERGED, ""
 
     def follow(self, steps: Steps) -> None:
         try:
             while True:
-                self._record(next(steps))
+                if isinstance(news := next(steps), Evidence):
+                    self.evidence = news
+                else:
+                    self._record(news)
         except StopIteration as finished:
-            self.certificate = proof = finished.value
-            self.message = (
-                f"Converged: subgradients from within {proof.radius:.2g} of x "
-                f"average to a vector of norm {proof.norm:.2g}."
-            )
+            finding = finished.value
+            if isinstance(finding, Certificate):
+                self.certificate = finding
+                finding = (
+                    f"subgradients from within {finding.radius:.2g} of x "
+                    f"average to a vector of norm {finding.norm:.2g}"
+                )
+            self.message = f"Converged: {finding}."
         except Stop as stop:
             self.status, self.message = stop.status, str(stop)
 
@@ -134,20 +168,22 @@ class _Run:
             except StopIteration:
                 message = "The callback stopped the run. To go on, restart from x."
                 raise Stop(Status.CALLBACK, message) from None
+        if len(self.trace) > _IDLE and self.trace[-_IDLE].trial is step.trial:
+            raise stalled("The steps no longer move x", "tol")
+        if self.oracle.box.is_finite:
+            return
         stop_if_unbounded(self.oracle.calls[0], step.trial)
         if step.kind == "serious":
-            for probe in look_ahead(self.oracle, self.serious):
+            # Diminishing steps, as in the subgradient method, slow down even on an endless slope.
+            pace = 0.75 if self.method.convex_only else 0.9
+            for probe in look_ahead(self.oracle, self.serious, pace):
                 self.trace.append(probe)
 
-    def result(self, method: Method, x0: Vector, radius: float, tol: float) -> Result:
-        oracle, status, message = self.oracle, self.status, self.message
-        final, certificate = self._final_point(x0), self.certificate
-        if certificate is None and oracle.calls:
-            near = np.flatnonzero(distances(oracle.calls, final.x) <= radius)[-500:]
-            certificate = certify(
-                final, list(dict.fromkeys([final, *(oracle.calls[i] for i in near)]))
-            )
-        if method.convex_only and shows_nonconvexity(oracle, self.trace, final):
+    def result(self, x0: Vector, radius: float, tol: float) -> Result:
+        method, oracle, status, message = self.method, self.oracle, self.status, self.message
+        final = self._final_point(x0)
+        certificate = self.certificate or self._certify(final, radius)
+        if method.convex_only and shows_nonconvexity(oracle, final):
             status = Status.NOT_CONVEX
             message = (
                 f"A cut lies above f, so f is not convex or a subgradient is wrong, and what "
@@ -158,10 +194,11 @@ class _Run:
                 status = Status.STALLED
                 message = (
                     "Stalled. At this size of f and x, rounding hides slopes as small as tol. "
-                    "Supply a subgradient, shift f and x toward 0, or raise tol and radius."
+                    "Supply a subgradient, shift f and x toward 0, or raise "
+                    + ("tol." if method.convex_only else "tol and radius.")
                 )
             message += " Subgradients came from differences: the certificate is only approximate."
-        return Result(
+        result = Result(
             x=final.x.copy(),
             fun=final.f,
             jac=final.g.copy(),
@@ -174,11 +211,28 @@ class _Run:
             trace=self.trace,
             certificate=certificate,
         )
+        if method.bounds == "required":
+            proven = self.evidence if status != Status.NOT_CONVEX else None
+            result["lower_bound"] = proven.lower_bound if proven else -np.inf
+        return result
+
+    def _certify(self, final: Cut, radius: float) -> Certificate | None:
+        """From the method's latest evidence, or else from the calls near the final point."""
+        calls, box = self.oracle.calls, self.oracle.box
+        if self.evidence:
+            return certify(final, self.evidence.cuts, self.evidence.weights, box)
+        if not calls:
+            return None
+        near = np.flatnonzero(distances(calls, final.x) <= radius)[-500:]
+        return certify(final, list(dict.fromkeys([final, *(calls[i] for i in near)])), box=box)
 
     def _final_point(self, x0: Vector) -> Cut:
         calls = self.oracle.calls
         if not calls:
             return Cut(x0, self.oracle.first_value, np.full_like(x0, np.nan))
+        if self.status == Status.CONVERGED and self.evidence:
+            return self.evidence.center
         if self.status in (Status.CONVERGED, Status.CALLBACK):
-            return self.serious[-1].trial if self.serious else calls[0]
+            # The best center, which for a descent method is the last.
+            calls = [*(step.trial for step in reversed(self.serious)), calls[0]]
         return min(calls, key=lambda cut: cut.f)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import norm
-from ..model._cut import Cut, linearization_errors
+from ..model._cut import Cut
 from ._oracle import Oracle
 from ._step import Step
 from ._stops import Status, Stop
@@ -28,17 +28,18 @@ def stop_if_unbounded(start: Cut, latest: Cut) -> None:
         )
 
 
-def look_ahead(oracle: Oracle, serious: Sequence[Step]) -> Iterator[Step]:
+def look_ahead(oracle: Oracle, serious: Sequence[Step], pace: float) -> Iterator[Step]:
     """After 32, 64, 128, ... serious steps, follow a fall that has not slowed, in doubling strides.
 
     A method with bounded steps would spend its whole budget on an endless slope. If f rises again,
-    the method goes on as if nothing had happened.
+    the method goes on as if nothing had happened. The fall has slowed if the last quarter of the
+    steps gained less than `pace` times what the quarter before did.
     """
     count = len(serious)
     if count < 32 or count.bit_count() != 1:
         return
     early, middle, now = (serious[count * quarters // 4 - 1].trial for quarters in (2, 3, 4))
-    if middle.f - now.f < 0.9 * (early.f - middle.f):
+    if not middle.f - now.f >= pace * (early.f - middle.f) > 0:
         return
     last, stride = now, now.x - early.x
     while (ahead := oracle.attempt(now.x + stride)) is not None:
@@ -49,13 +50,29 @@ def look_ahead(oracle: Oracle, serious: Sequence[Step]) -> Iterator[Step]:
         last, stride = ahead, 2 * stride
 
 
-def shows_nonconvexity(oracle: Oracle, trace: Sequence[Step], final: Cut) -> bool:
-    """Whether a cut lies above f at a step's center or trial point, or at the final point."""
-    pairs = [(step.center, step.trial) for step in trace] + [(final, cut) for cut in oracle.calls]
-    for one, other in pairs:
-        error = min(linearization_errors([one], other)[0], linearization_errors([other], one)[0])
+def shows_nonconvexity(oracle: Oracle, final: Cut) -> bool:
+    """Whether a cut lies above f, beyond rounding, at a point that the oracle has seen.
+
+    In a long run we try each cut at its neighbours in time, the final point and an even sample.
+    """
+    if not oracle.calls:
+        return False
+    x, g = np.array([cut.x for cut in oracle.calls]), np.array([cut.g for cut in oracle.calls])
+    f = np.array([cut.f for cut in oracle.calls])
+    lengths, slopes = np.linalg.norm(x, axis=1), np.linalg.norm(g, axis=1)
+    sizes = (1 + abs(f) + slopes) * (1 + lengths)
+    # Terms that cancel inside f leave noise that its value does not show. x0 hints at their size.
+    hidden = 1e-12 * min(abs(f[0]) + slopes[0] * (1 + lengths[0]), 1e5)
+
+    def above(cut: slice, point: slice | int) -> bool:
+        excess = f[cut] + np.einsum("ij,ij->i", g[cut], x[point] - x[cut]) - f[point]
+        size = abs(f[cut]) + abs(f[point]) + slopes[cut] * (lengths[cut] + lengths[point])
         # Differences have about half the digits of f, and are taken a little away from the point.
-        sizes = [(1 + abs(cut.f) + norm(cut.g)) * (1 + norm(cut.x)) for cut in (one, other)]
-        if error < (-1e-5 * np.sum(sizes) if oracle.differences.used else 0.0):
-            return True
-    return False
+        blur = 1e-5 * (size + sizes[cut] + sizes[point]) if oracle.differences.used else 0.0
+        return bool((excess > 1e-10 * size + hidden + blur).any())
+
+    earlier, later = slice(None, -1), slice(1, None)
+    sample = [oracle.calls.index(final), *range(0, len(f), 1 + len(f) // 200)]
+    return (
+        above(earlier, later) or above(later, earlier) or any(above(slice(None), i) for i in sample)
+    )

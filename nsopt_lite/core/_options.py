@@ -60,11 +60,11 @@ def settings(method: Callable[..., Any], options: Mapping[str, Any]) -> dict[str
             choices = ", ".join(sorted([*known, "maxfev"]))
             raise ValueError(f"Unknown option {name!r}. The options are: {choices}.")
         if value is not None:
-            chosen[name] = _checked(name, value, known[name].annotation)
+            chosen[name] = checked(name, value, known[name].annotation)
     return chosen
 
 
-def _checked(name: str, value: Any, annotation: Any) -> Any:
+def checked(name: str, value: Any, annotation: Any) -> Any:
     if get_origin(annotation) is not Literal:
         return annotation.__metadata__[0].check(name, value)
     if canonical(value) not in get_args(annotation):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import EPS, Vector, norm, read_only, real_array
+from ..model._box import Box
 from ..model._cut import Cut
 from ._differences import Differences
 from ._stops import Status, Stop, UserStopIteration
@@ -26,6 +27,7 @@ class Oracle:
         jac: Function | bool | str | None = None,
         maxfev: float = np.inf,
         radius: float = 1e-3,
+        box: Box | None = None,
     ) -> None:
         if not callable(fun):
             raise ValueError(f"fun must be a function of x, but it is {fun!r:.80}.")
@@ -36,7 +38,8 @@ class Oracle:
         self.nfev = 0
         self.first_value = np.nan
         self.calls: list[Cut] = []  # those with a finite value and subgradient
-        self.differences = Differences(radius)
+        self.box = box or Box()
+        self.differences = Differences(radius, self.box)
 
     def __call__(self, x: Vector) -> Cut:
         """The cut at a point that the method cannot do without, such as x0."""
@@ -63,7 +66,11 @@ class Oracle:
         return cut, t
 
     def attempt(self, x: Vector) -> Cut | None:
-        """The cut at x, or None if f is not finite there. Asking twice running costs one call."""
+        """The cut at x, or None if f is not finite there. Asking twice running costs one call.
+
+        x is first projected on the box, so that not even rounding can take a call outside it.
+        """
+        x = self.box.project(x)
         if self.calls and (self.calls[-1].x == x).all():
             return self.calls[-1]
         f, g = self.evaluate(x)
@@ -75,7 +82,7 @@ class Oracle:
             g = self.differences.gradient(lambda near: self.evaluate(near)[0], x, f)
         if not (abs(g) < _HUGE).all():
             return None
-        self.calls.append(Cut(read_only(x.copy()), f, read_only(g)))
+        self.calls.append(Cut(read_only(x), f, read_only(g)))
         return self.calls[-1]
 
     def evaluate(self, x: Vector) -> tuple[float, Vector | None]:

@@ -9,9 +9,10 @@ from scipy.optimize import OptimizeResult
 class Result(OptimizeResult):
     """SciPy's `OptimizeResult`, with a `trace` of steps and a `certificate`.
 
-    `x` is the last center if the run converged or the callback stopped it, and otherwise the best
-    point seen. `fun` and `jac` are the value and a subgradient there. `nfev` counts the calls of
-    the function, and `nit` the serious steps. `success` means that `status` is 0.
+    `x` is the point that passed the stopping test, the best center if the callback stopped the run,
+    and otherwise the best point seen. `fun` and `jac` are the value and a subgradient there. `nfev`
+    counts the calls of the function, and `nit` the serious steps. `success` means that `status` is
+    0. Methods that need a box add `lower_bound`, below which a convex f does not go in that box.
 
     status   0 converged   1 out of budget   2 stalled   3 unbounded below
              4 the oracle failed   5 not convex   99 stopped by the callback
@@ -22,6 +23,7 @@ class Result(OptimizeResult):
             "message": self.message,
             "success": f"{self.success} (status {self.status})",
             "fun": f"{self.fun:.10g}",
+            **({"lower_bound": f"{self.lower_bound:.10g}"} if "lower_bound" in self else {}),
             "x": np.array2string(self.x, precision=6, threshold=6, max_line_width=200),
             "nfev": self.nfev,
             "nit": self.nit,

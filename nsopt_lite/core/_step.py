@@ -7,7 +7,7 @@ from typing import Any
 from .._arrays import Vector
 from ..model._cut import Cut
 from ..model._split import SplitModel
-from ._certificate import Certificate
+from ._certificate import Certificate, Evidence
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)
@@ -17,8 +17,9 @@ class Step:
     `kind` is "serious" if the center moves to `trial`, "null" if only the model learns from it, and
     "search" if it was one point of a search that goes on. `center` and `trial` are cuts, with
     fields x, f and g. `cuts` and their `errors` make up the model before the trial point joins it,
-    and `gamma` is the γ of its QP. `details` holds the numbers behind the method's decision; the
-    method's docstring lists them.
+    and `gamma` is the γ for which the step is d_γ of that model: inf for Kelley's step, and NaN if
+    there is none. `details` holds the numbers behind the method's decision; the method's docstring
+    lists them.
     """
 
     kind: str
@@ -40,6 +41,6 @@ class Step:
         )
 
 
-# A method yields its steps. When its stopping test passes, it returns the evidence, which is about
-# its last center.
-Steps = Generator[Step, None, Certificate]
+# A method yields its steps. When its stopping test passes, it returns a certificate about its last
+# center. Or it yields the evidence for each test too, and returns what the last one showed.
+Steps = Generator[Step | Evidence, None, Certificate | str]

@@ -21,11 +21,11 @@ class Stop(Exception):
         self.status = status
 
 
-def stalled(symptom: str) -> Stop:
+def stalled(symptom: str, tolerances: str = "tol or radius") -> Stop:
     return Stop(
         Status.STALLED,
         f"Stalled. {symptom}. The subgradient may be wrong, f may be noisy, or the tolerances "
-        "may lie below rounding error. Check the subgradient, or raise tol or radius.",
+        f"may lie below rounding error. Check the subgradient, or raise {tolerances}.",
     )
 
 

@@ -6,14 +6,14 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from .._arrays import EPS, Vector, norm
+from .._arrays import Vector, norm
 from ..core._certificate import certify
 from ..core._options import AtLeast, Between, Fraction, Positive
 from ..core._oracle import Oracle
 from ..core._step import Step, Steps
 from ..core._stops import stalled
 from ..model._bundle import Bundle, shifted_errors
-from ..model._cut import Cut
+from ..model._cut import Cut, rounding
 from ..model._split import Solution
 
 _GROWTH = 4.0  # the most by which γ rises from one serious step, or one search point, to the next
@@ -134,8 +134,7 @@ def _decided(step: Step, kind: str, case: str) -> Step:
 
 
 def _is_negligible(solution: Solution, y: Cut, theta: float) -> bool:
-    rounding = 4 * EPS * (abs(y.f) + float(abs(y.g) @ abs(y.x)))  # the last digits of f and y
-    return norm(solution.d) <= theta or -solution.v <= rounding
+    return norm(solution.d) <= theta or -solution.v <= rounding(y)
 
 
 def _growth(step: Step) -> float:

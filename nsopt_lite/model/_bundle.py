@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .._arrays import Vector
 from ._cut import Cut, average, distances, linearization_errors
 from ._split import Solution, SplitModel
+from ._trajectory import leave_ball
 
 
 def shifted_errors(cuts: Sequence[Cut], center: Cut, radius: float) -> Vector:
@@ -17,7 +18,7 @@ def shifted_errors(cuts: Sequence[Cut], center: Cut, radius: float) -> Vector:
 
 
 class Bundle:
-    """At most `max_cuts` cuts, always with the center's own among them."""
+    """At most `max_cuts` cuts, with the center's own among them if there is room for three."""
 
     def __init__(self, center: Cut, radius: float, max_cuts: int) -> None:
         self.center = center
@@ -34,9 +35,21 @@ class Bundle:
 
     def solve(self, gamma: float) -> Solution:
         solution = self.model().solve(gamma, self._multipliers)
-        self._multipliers = solution.multipliers
-        self._idle = np.where(solution.multipliers > 0, 0, self._idle + 1)
+        self.mark_active(solution.multipliers)
         return solution
+
+    def solve_in_ball(self, radius: float, gamma_max: float) -> Solution:
+        """The solution of QP(γ) whose step has length `radius`, or that of `gamma_max` if less."""
+        model = self.model()
+        gamma, guess = leave_ball(model._constraints, radius, gamma_max, self._multipliers)
+        solution = model.solve(gamma, guess)
+        self.mark_active(solution.multipliers)
+        return solution
+
+    def mark_active(self, multipliers: Vector) -> None:
+        """Note the multipliers of a subproblem. They decide which cuts go when room is needed."""
+        self._multipliers = multipliers
+        self._idle = np.where(multipliers > 0, 0, self._idle + 1)
 
     def add(self, cut: Cut, recenter: bool = False) -> None:
         """Make room for a cut and take it in. With `recenter`, its point becomes the center."""
@@ -65,7 +78,7 @@ class Bundle:
     def _make_room(self) -> None:
         """Free one place, in a way that leaves the solution of the last QP optimal."""
         positions = np.arange(len(self.cuts))
-        movable = positions != self.cuts.index(self.center)
+        movable = np.array([cut is not self.center or self.max_cuts == 2 for cut in self.cuts])
         unused = movable & (self._multipliers == 0)
         if unused.any():
             self._keep(positions != np.argmax(np.where(unused, self._idle, -1)))

@@ -64,6 +64,11 @@ def distances(cuts: Sequence[Cut], y: Vector) -> Vector:
     return np.linalg.norm(gaps, axis=1) + [cut.spread for cut in cuts]
 
 
+def rounding(cut: Cut) -> float:
+    """The change of f that the last digits of f and x can hide."""
+    return 4 * EPS * (abs(cut.f) + float(abs(cut.g) @ abs(cut.x)))
+
+
 def linearization_errors(cuts: Sequence[Cut], center: Cut) -> Vector:
     """αᵢ = f(y) − f(xᵢ) − gᵢ·(y − xᵢ), the gap between f and cut i at the center y.
 

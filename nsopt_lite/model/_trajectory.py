@@ -50,6 +50,33 @@ def follow(cuts: Constraints) -> Trajectory:
     return Trajectory(np.array(gammas), np.array(points), before.slope + 0.0)
 
 
+def leave_ball(
+    cuts: Constraints, radius: float, gamma_max: float, multipliers: Vector
+) -> tuple[float, Vector]:
+    """The γ ≤ `gamma_max` at which the trajectory reaches ‖d‖ = radius, and its multipliers.
+
+    ‖d_γ‖ rises with γ, and on one face ‖d_γ‖² = ‖offset‖² + γ²‖slope‖². So each face names a γ,
+    and a bracket keeps those guesses from going round in circles.
+    """
+    low, high = radius / max(cuts.length.max(), radius / gamma_max), np.inf
+    guess = float(multipliers.sum())
+    for _ in range(60):
+        gamma = min(
+            guess if low <= guess < high else np.sqrt(low * min(high, 1e4 * low)), gamma_max
+        )
+        face = solve(cuts, gamma, multipliers)
+        multipliers, length = abs(face.weights(gamma)), norm(face.d(gamma))
+        low, high = (gamma * (1 + _SAME), high) if length < radius else (low, gamma)
+        if abs(length - radius) <= 1e-9 * radius or low >= min(high, gamma_max):
+            break
+        room = radius**2 - norm(face.offset) ** 2
+        if room <= 0:
+            guess = 0.0
+        else:
+            guess = np.sqrt(room) / norm(face.slope) if face.slope.any() else gamma_max
+    return float(gamma), multipliers
+
+
 def _tile(cuts: Constraints) -> list[tuple[float, Face]]:
     """Every optimal face, with the γ at which it takes over, in order.
 

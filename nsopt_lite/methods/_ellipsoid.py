@@ -1,0 +1,100 @@
+"""Space dilation along the subgradient, and the ellipsoid method."""
+
+from math import exp, inf, log, nan, sqrt
+from typing import Annotated
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .._arrays import EPS, Vector, norm
+from ..core._options import Between, Positive
+from ..core._oracle import Oracle
+from ..core._step import Steps
+from ..core._stops import stalled
+from ._convex import Size, Witness, plain_step
+from ._dilation import dilate, drawable
+
+
+def ellipsoid(
+    oracle: Oracle,
+    x0: Vector,
+    *,
+    tol: Positive = 1e-6,
+    ball_radius: Size = None,
+    dilation: Annotated[float | None, Between(1, 1e6)] = None,
+) -> Steps:
+    """Space dilation along the subgradient, for a convex f. Algorithm III.1.2.1 of the thesis.
+
+    With ξ = Bᵀg/‖Bᵀg‖ and β = 1/α, each step is
+
+        x ← x − ½(1 − β²)·Bξ,    B ← ½(α + β)·B·R_β(ξ),    where R_β(ξ) = I + (β − 1)ξξᵀ.
+
+    The new ellipsoid {x + Bu : ‖u‖ ≤ 1} covers the half of the old one that the cut leaves, and has
+    β(½(α + β))ⁿ times its volume. That is least for α² = (n + 1)/(n − 1), which gives the ellipsoid
+    method of D. B. Judin and A. S. Nemirovskij, and bisection if n = 1. The result is the best
+    point. It stops when an average of recent cuts has ‖ḡ‖ ≤ ε and ᾱ ≤ ε there.
+
+    tol          ε
+    ball_radius  of the first ellipsoid, a ball about x0; None is 10(1 + ‖x0‖)
+    dilation     α, any value at which the volume shrinks; None is the ellipsoid method's
+
+    Departures from the thesis:
+    - It leaves the step length and α open. Ours are those that keep a minimizer in the ellipsoid,
+      and the step length is kept inside B.
+    - It has no stopping test. The ellipsoid's own gap, upper − lower, speaks only of the first
+      ball, and so would report success when the minimizer lies outside. Ours does not.
+    - If that gap closes with the best point on the rim of the ball or beyond, the method starts
+      again from there, in a ball ten times as wide.
+    - A step that is shortened, because f was not finite, gets the smaller α that fits it.
+
+    Every step is "serious", and `Step.gamma` is NaN. `Step.details` has `t` (the share of the step
+    taken), `step_length`, `volume_ratio`, `ball_radius`, `lower` (the greatest f(x) − ‖Bᵀg‖, a
+    bound on f over that ball) and `upper` (the best value before the step). For n ≤ 2 it has `B`
+    and `B_next`, whose ellipsoids lie about the center and the trial point.
+    """
+    n = x0.size
+    if dilation and n > 1 and _log_volume_ratio(1 / dilation, n) >= 0:
+        most = 1 / brentq(_log_volume_ratio, 1e-6, sqrt((n - 1) / (n + 1)), args=(n,))
+        raise ValueError(
+            f"In dimension {n}, dilation must be in (1, {most:.6g}) for the ellipsoids to shrink, "
+            f"but it is {dilation!r}."
+        )
+    stride = (1 - dilation**-2) / 2 if dilation else 1 / (n + 1)
+    witness = Witness(oracle(x0), oracle.box, tol)
+    radius = ball_radius or 10 * (1 + norm(x0))
+
+    while True:
+        origin = x = witness.best
+        B, lower = radius * np.eye(n), -inf
+        while True:
+            width = norm(B.T @ x.g)  # how far the cut at x falls within the ellipsoid
+            upper = witness.best.f
+            lower = min(max(lower, x.f - width), upper)
+            xi = B.T @ x.g / (width or 1.0)
+            d = -stride * B @ xi
+            collapsed = norm(d) <= EPS * norm(x.x) or not width
+            test = witness.review() if collapsed else witness.test
+            yield test.evidence
+            if test.passes(tol):
+                return test.finding
+            at_the_rim = norm(witness.best.x - origin.x) >= 0.99 * radius
+            if at_the_rim and upper - lower <= 0.01 * (origin.f - upper):
+                break
+            if collapsed:
+                raise stalled("The ellipsoid has become too thin to move x", "tol")
+
+            trial, t = oracle.step(x, d)
+            witness.see(trial)
+            beta = sqrt(1 - 2 * t * stride)  # 1/α, unless the step was shortened
+            half = (1 + beta**2) / 2
+            after = half * B if n == 1 else half / beta * dilate(B, xi, beta)
+            ratio = half if n == 1 else exp(_log_volume_ratio(beta, n))
+            details = {"t": t, "step_length": t * norm(d), "volume_ratio": ratio}
+            details |= {"ball_radius": radius, "lower": lower, "upper": upper}
+            yield plain_step("serious", x, trial, nan, **details, **drawable(B, after))
+            x, B = trial, after
+        radius *= 10
+
+
+def _log_volume_ratio(beta: float, n: int) -> float:
+    return n * log((1 + beta**2) / 2) - (n - 1) * log(beta)
