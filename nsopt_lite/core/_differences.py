@@ -10,6 +10,8 @@ from ..model._cut import Cut
 
 _SCATTER = 30  # how many spacings the random point may lie from x, in each coordinate
 
+Value = Callable[[Vector], float]
+
 
 class Differences:
     """Forward differences at a random point near x, well within `radius` in each coordinate.
@@ -22,14 +24,15 @@ class Differences:
         self.radius, self.box = radius, box
         self.precision = EPS  # of the values of f
         self.used = False
+        self.convex = False  # whether the caller assumes that f is convex
         self._random = np.random.default_rng(0)
 
-    def gradient(self, value: Callable[[Vector], float], x: Vector, f: float) -> Vector:
+    def gradient(self, value: Value, x: Vector, f: float) -> Vector:
         self.used = True
         fine, coarse = self._spacings(x, f)
-        g = self._quotients(value, x, fine)
+        g = self._slopes(value, x, f, fine)
         # No change at all may mean that f has fewer digits than its type, so look once more.
-        return g if g.any() or (fine == coarse).all() else self._quotients(value, x, coarse)
+        return g if g.any() or (fine == coarse).all() else self._slopes(value, x, f, coarse)
 
     def can_certify(self, cut: Cut, tol: float) -> bool:
         """Whether differences at this point are sharp enough, and near enough, to mean anything."""
@@ -43,11 +46,35 @@ class Differences:
         natural = np.sqrt(self.precision) * np.maximum(abs(x), np.sqrt(max(abs(f), 1.0)))
         return np.minimum(natural, widest), widest
 
-    def _quotients(self, value: Callable[[Vector], float], x: Vector, spacing: Vector) -> Vector:
-        base = self._inside(x, _SCATTER * spacing * self._random.uniform(-1, 1, x.size))
-        ends = self._inside(base, spacing)
-        at_base, g = value(base), np.full(x.size, np.nan)
-        for i in range(x.size if np.isfinite(at_base) else 0):
+    def _scattered(self, x: Vector, spacing: Vector, scatter: float) -> Vector:
+        return self._inside(x, scatter * spacing * self._random.uniform(-1, 1, x.size))
+
+    def _slopes(self, value: Value, x: Vector, f: float, spacing: Vector) -> Vector:
+        if not self.convex:
+            base = self._scattered(x, spacing, _SCATTER)
+            return self._quotients(value, base, value(base), spacing)
+        # A cut of mixed slopes can lie far above f. But a convex f is affine on a simplex exactly
+        # if it is so at the centroid. So one more call tells, and we stray from x only if we must.
+        draws: dict[float, Vector] = {}
+        for scatter in 0, 3, 10, *[_SCATTER] * 20:
+            base = self._scattered(x, spacing, scatter)
+            at_base, runs = value(base) if scatter else f, self._inside(base, spacing) - base
+            g = self._quotients(value, base, at_base, spacing)
+            if not np.isfinite(g).all():
+                return g
+            centroid = self.box.project(base + runs / (x.size + 1))
+            sag = abs(at_base + g @ (centroid - base) - value(centroid))
+            noise = 8 * self.precision * (abs(f) + abs(g) @ abs(x))
+            if not sag > noise + 1e-5 * ((0.1 + abs(g)) * abs(runs)).max():
+                return g
+            draws[sag] = g
+            if scatter == _SCATTER and max(draws) < 1.5 * min(draws):
+                break  # the same sag everywhere is curvature
+        return draws[min(draws)]
+
+    def _quotients(self, value: Value, base: Vector, at_base: float, spacing: Vector) -> Vector:
+        ends, g = self._inside(base, spacing), np.full(base.size, np.nan)
+        for i in range(base.size if np.isfinite(at_base) else 0):
             moved = base.copy()
             moved[i] = ends[i]
             run = float(ends[i] - base[i])  # 0 if the bounds fix this variable

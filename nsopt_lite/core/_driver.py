@@ -14,7 +14,7 @@ from ..functions._formula import as_function
 from ..model._box import Box, as_box
 from ..model._cut import Cut, distances
 from ._certificate import Certificate, Evidence, certify
-from ._guards import look_ahead, shows_nonconvexity, stop_if_unbounded
+from ._guards import cross_examine, look_ahead, shows_nonconvexity, stop_if_unbounded
 from ._options import AtLeast, canonical, settings
 from ._oracle import Function, Oracle
 from ._result import Result
@@ -96,9 +96,12 @@ class Method:
         maxfev, radius = chosen.pop("maxfev"), chosen.get("radius", _RADIUS)
         extra = args if isinstance(args, tuple) else (args,)
         oracle = Oracle(as_function(fun, start.size), extra, jac, maxfev, radius, box)
+        oracle.differences.convex = self.convex_only
         run = _Run(self, oracle, _notifier(callback))
         try:
             run.follow(self._steps(oracle, start, **chosen))
+            if run.status == Status.CONVERGED and run.evidence and self.convex_only:
+                cross_examine(oracle, run.evidence)
         except UserStopIteration as carrier:
             original = carrier.original
         else:

@@ -1,12 +1,14 @@
 """Checks that the driver makes on a run, whatever the method."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import norm
-from ..model._cut import Cut
+from .._arrays import EPS, norm
+from ..model._cut import Cut, unfold
+from ._certificate import Evidence
 from ._oracle import Oracle
 from ._step import Step
 from ._stops import Status, Stop
@@ -50,6 +52,19 @@ def look_ahead(oracle: Oracle, serious: Sequence[Step], pace: float) -> Iterator
         last, stride = ahead, 2 * stride
 
 
+def cross_examine(oracle: Oracle, evidence: Evidence) -> None:
+    """Spend one call halfway to the far cut on which a success leans most.
+
+    A cut from a concave stretch can stop a run without lying above f at any point that was tried.
+    """
+    x = evidence.center.x
+    calls = unfold(evidence.cuts, evidence.weights)
+    witness = max(calls, key=lambda cut: calls[cut] * norm(cut.x - x))
+    if norm(witness.x - x) > 1e-3 * (1 + norm(x)):
+        with suppress(Stop):  # the test has passed, even if the budget allows no more
+            oracle.attempt((x + witness.x) / 2)
+
+
 def shows_nonconvexity(oracle: Oracle, final: Cut) -> bool:
     """Whether a cut lies above f, beyond rounding, at a point that the oracle has seen.
 
@@ -62,7 +77,7 @@ def shows_nonconvexity(oracle: Oracle, final: Cut) -> bool:
     lengths, slopes = np.linalg.norm(x, axis=1), np.linalg.norm(g, axis=1)
     sizes = (1 + abs(f) + slopes) * (1 + lengths)
     # Terms that cancel inside f leave noise that its value does not show. x0 hints at their size.
-    hidden = 1e-12 * min(abs(f[0]) + slopes[0] * (1 + lengths[0]), 1e5)
+    hidden = 1e-12 * min(abs(f[0]) + slopes[0] * (1 + lengths[0]), 1e5) + 16 * EPS * abs(final.f)
 
     def above(cut: slice, point: slice | int) -> bool:
         excess = f[cut] + np.einsum("ij,ij->i", g[cut], x[point] - x[cut]) - f[point]

@@ -55,7 +55,7 @@ class Oracle:
     def step(self, origin: Cut, d: Vector) -> tuple[Cut, float]:
         """The cut at origin + t·d, and t. It is 1, unless f was not finite that far out."""
         t, shrink = 1.0, 0.5
-        while (cut := self.attempt(origin.x + t * d)) is None:
+        while (cut := self.attempt(self.box.move(origin.x, t * d))) is None:
             t, shrink = t * shrink, max(0.8 * shrink, 0.1)
             if t * norm(d) <= EPS * (norm(origin.x) + EPS):
                 raise Stop(

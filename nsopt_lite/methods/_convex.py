@@ -92,7 +92,7 @@ class ConvexBundle(Bundle):
             test = aggregate(self.center, self.cuts, self.errors, solution.multipliers, box)
             if test.passes(self._tol):
                 return solution, test, size
-            if -solution.v <= 16 * rounding(self.center):
+            if -solution.v <= 4 * rounding(self.center) + 1e-150:
                 size *= 10
             elif self._failed is not None and norm(d - self._failed) <= 1e-10 * norm(d):
                 size /= 10

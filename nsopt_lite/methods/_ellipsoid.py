@@ -45,7 +45,7 @@ def ellipsoid(
       ball, and so would report success when the minimizer lies outside. Ours does not.
     - If that gap closes with the best point on the rim of the ball or beyond, the method starts
       again from there, in a ball ten times as wide.
-    - A step that is shortened, because f was not finite, gets the smaller α that fits it.
+    - If f is not finite at a center, it steps back, and starts again in a smaller ball.
 
     Every step is "serious", and `Step.gamma` is NaN. `Step.details` has `t` (the share of the step
     taken), `step_length`, `volume_ratio`, `ball_radius`, `lower` (the greatest f(x) − ‖Bᵀg‖, a
@@ -59,7 +59,9 @@ def ellipsoid(
             f"In dimension {n}, dilation must be in (1, {most:.6g}) for the ellipsoids to shrink, "
             f"but it is {dilation!r}."
         )
-    stride = (1 - dilation**-2) / 2 if dilation else 1 / (n + 1)
+    beta = 1 / dilation if dilation else sqrt((n - 1) / (n + 1))
+    along = (1 + beta**2) / 2  # the factor by which the ellipsoid shrinks along ξ
+    ratio = exp(_log_volume_ratio(beta, n)) if n > 1 else along
     witness = Witness(oracle(x0), oracle.box, tol)
     radius = ball_radius or 10 * (1 + norm(x0))
 
@@ -71,7 +73,7 @@ def ellipsoid(
             upper = witness.best.f
             lower = min(max(lower, x.f - width), upper)
             xi = B.T @ x.g / (width or 1.0)
-            d = -stride * B @ xi
+            d = -(1 - along) * B @ xi
             collapsed = norm(d) <= EPS * norm(x.x) or not width
             test = witness.review() if collapsed else witness.test
             yield test.evidence
@@ -79,21 +81,21 @@ def ellipsoid(
                 return test.finding
             at_the_rim = norm(witness.best.x - origin.x) >= 0.99 * radius
             if at_the_rim and upper - lower <= 0.01 * (origin.f - upper):
+                radius *= 10
                 break
             if collapsed:
                 raise stalled("The ellipsoid has become too thin to move x", "tol")
 
             trial, t = oracle.step(x, d)
             witness.see(trial)
-            beta = sqrt(1 - 2 * t * stride)  # 1/α, unless the step was shortened
-            half = (1 + beta**2) / 2
-            after = half * B if n == 1 else half / beta * dilate(B, xi, beta)
-            ratio = half if n == 1 else exp(_log_volume_ratio(beta, n))
+            after = along / beta * dilate(B, xi, beta) if n > 1 else along * B
             details = {"t": t, "step_length": t * norm(d), "volume_ratio": ratio}
             details |= {"ball_radius": radius, "lower": lower, "upper": upper}
             yield plain_step("serious", x, trial, nan, **details, **drawable(B, after))
+            if t < 1:
+                radius = 2 * t * norm(d)
+                break
             x, B = trial, after
-        radius *= 10
 
 
 def _log_volume_ratio(beta: float, n: int) -> float:

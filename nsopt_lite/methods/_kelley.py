@@ -8,7 +8,7 @@ from ..core._options import AtLeast, Positive
 from ..core._oracle import Oracle
 from ..core._step import Step, Steps
 from ..core._stops import stalled
-from ..model._cut import distances, rounding
+from ..model._cut import distances
 from ._gap import GapBundle
 
 
@@ -48,7 +48,7 @@ def kelley(
         if bundle.gap <= tol:
             return bundle.finding
         y, v = bundle.center, float(bundle.model().delta_plus(d))
-        if -v <= rounding(y) or distances(bundle.cuts, y.x + d).min() == 0:
+        if bundle.exhausted or distances(bundle.cuts, y.x + d).min() == 0:
             raise stalled("New cuts no longer raise the lower bound", "tol")
         trial, t = oracle.step(y, d)
         details = {"t": t, "v": v, "lower": bundle.lower, "upper": y.f}

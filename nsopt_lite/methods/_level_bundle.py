@@ -11,7 +11,6 @@ from ..core._oracle import Oracle
 from ..core._step import Step, Steps
 from ..core._stops import stalled
 from ..model._bundle import shifted_errors
-from ..model._cut import rounding
 from ..model._on_a_box import nearest_point
 from ._gap import GapBundle
 
@@ -39,21 +38,25 @@ def level_bundle(
     Departures from the thesis:
     - It stops on the true error of the best point, which nobody knows. Δ is a bound on that.
     - The lower bound and a full bundle are handled as in `kelley`. The theorem needs every cut.
+    - Projections only creep toward a minimizer on the boundary, and off a face the certificate has
+      no normal. So once Δ ≤ ε, up to ten more steps keep to the faces that hold the lower bound.
     - If rounding hides the level set from the projection, the step goes to the minimizer of f̌.
 
     Every step is "serious". `Step.gamma` is the sum of the projection's multipliers, or NaN if the
     box holds the step back. `Step.details` has `lower`, `upper`, `level`, `v` (the level, less f at
     the center) and `t` (the share of the step taken, below 1 only where f was not finite).
     """
-    bundle, box = GapBundle(oracle, x0, max_cuts), oracle.box
-    x = bundle.center
+    bundle = GapBundle(oracle, x0, max_cuts)
+    x, closing = bundle.center, 0
     while True:
         to_minimum, weights = bundle.minimize()
         yield bundle.evidence
+        best, box, level = bundle.center, oracle.box, bundle.lower + level_share * bundle.gap
         if bundle.gap <= tol:
-            return bundle.finding
-        best, level = bundle.center, bundle.lower + level_share * bundle.gap
-        if bundle.gap <= 8 * rounding(best):
+            box, closing = bundle.faces(tol), closing + 1
+            if (box.project(best.x) == best.x).all() or closing > 10 or bundle.exhausted:
+                return bundle.finding
+        elif bundle.exhausted:
             raise stalled("The gap is lost in the rounding of f", "tol")
 
         g = np.array([cut.g for cut in bundle.cuts])
@@ -66,6 +69,6 @@ def level_bundle(
         errors, gamma = shifted_errors(bundle.cuts, x, np.inf), float(multipliers.sum())
         cuts = tuple(bundle.cuts)
         yield Step("serious", x, trial, cuts, errors, nan if on_box else gamma, details)
-        bundle.mark_active(weights + multipliers / gamma)
+        bundle.mark_active(weights + multipliers / (gamma or 1.0))
         bundle.learn(trial)
         x = trial

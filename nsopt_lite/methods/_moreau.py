@@ -80,6 +80,7 @@ class Envelope:
             self._functions[x.size] = as_function(self._fun, x.size)
         W = self._root if self._root.ndim else self._root * np.eye(x.size)
         oracle = Oracle(self._functions[x.size], jac=self._jac, maxfev=self._maxfev)
+        oracle.differences.convex = True
         failure: BaseException | None = None
         try:
             value, gradient = _search(oracle, x, W, self._tol)
@@ -137,7 +138,7 @@ class _Penalized(Bundle):
 def _secant(oracle: Oracle, x: Vector, W: Matrix, tol: float) -> tuple[Cut, Vector]:
     """A head start by BFGS, for as long as φ's slope r falls fast. Off the kinks it is enough."""
     y, z, H, misses = oracle(x), np.zeros_like(x), np.eye(x.size), 0
-    while misses < 3 and norm(r := y.g @ W + z) ** 2 / 2 > tol * (z @ z + abs(y.f)):
+    while misses < 6 and norm(r := y.g @ W + z) ** 2 / 2 > tol * (z @ z + abs(y.f)):
         d = -H @ r
         if (trial := oracle.attempt(y.x + W @ d)) is None:
             break
@@ -146,7 +147,7 @@ def _secant(oracle: Oracle, x: Vector, W: Matrix, tol: float) -> tuple[Cut, Vect
             break
         V = np.eye(x.size) - np.outer(d, change) / (d @ change)
         H = V @ H @ V.T + np.outer(d, d) / (d @ change)
-        better = trial.f - y.f + z @ d + d @ d / 2 < 0
+        better = trial.f - y.f + z @ d + d @ d / 2 < rounding(y)
         misses += not better or norm(r + change) > 0.7 * norm(r)
         if better:
             y, z = trial, z + d

@@ -51,7 +51,7 @@ def proximal_point(
         if test.passes(tol):
             return test.finding
         # The descent test with this share of −v says that f − model ≤ slack at the trial point.
-        slack = max((accuracy * norm(solution.d)) ** 2 / gamma, 4 * rounding(bundle.center))
+        slack = max((accuracy * norm(solution.d)) ** 2 / gamma, 2 * rounding(bundle.center))
         step = bundle.try_step(solution, test, descent=1 + slack / solution.v)
         inner += 1
         yield with_details(step, inner=inner, envelope=bundle.center.f + solution.z / gamma)

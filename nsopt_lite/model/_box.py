@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds
 
-from .._arrays import Vector, real_array
+from .._arrays import EPS, Vector, real_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,12 @@ class Box:
 
     def project(self, x: Vector) -> Vector:
         return np.minimum(np.maximum(x, self.low), self.high)
+
+    def move(self, x: Vector, d: Vector) -> Vector:
+        """x + d, but exactly on any face that it misses only by rounding. Normals need that."""
+        end, slack = x + d, 4 * EPS * abs(x) + 1e-12 * abs(d)
+        end = np.where((d < 0) & (end - slack <= self.low), self.low, end)
+        return np.where((d > 0) & (end + slack >= self.high), self.high, end)
 
     def normal(self, x: Vector, g: Vector) -> Vector:
         """The vector of the normal cone at x that cancels the most of g."""

@@ -20,14 +20,14 @@ def lowest_point(
     slopes = np.linalg.norm(g, axis=1)
     unit = max(slopes[errors <= depth].max(initial=0.0), depth / (norm(high - low) or 1.0))
     scales = np.maximum(slopes, unit)
-    for length in depth / unit, norm(high - low) or 1.0:
+    for length, method in (depth / unit, "highs-ds"), (norm(high - low) or 1.0, "highs-ipm"):
         answer = linprog(
             np.eye(1, len(low) + 1, len(low))[0],
             A_ub=np.column_stack([g, np.full(len(g), -unit)]) / scales[:, None],
             b_ub=errors / scales / length,
             bounds=[*zip(low / length, high / length), (None, None)],
-            method="highs-ds",
-            options={"presolve": False, "dual_feasibility_tolerance": 1e-10, "maxiter": 100_000},
+            method=method,
+            options={"presolve": False, "dual_feasibility_tolerance": 1e-10, "maxiter": 10_000},
         )
         if answer.status == 0:
             weights = np.maximum(-answer.ineqlin.marginals, 0.0) / scales
