@@ -32,5 +32,12 @@ def executed(path):
     return namespace, {cell.id: run_cell(cell.source, namespace) for cell in code}
 
 
+def fresh(number, cell_id):
+    """Run one cell of that chapter again, for an explorer that no other test has touched."""
+    (path,) = [path for path in CHAPTERS if int(path.name[:2]) == number]
+    (source,) = [cell.source for cell in cells(path) if cell.id == cell_id]
+    return run_cell(source, dict(executed(path)[0]))
+
+
 def solution_code(cell):
     return re.findall(r"<summary>Solution.*?```python\n(.*?)```", cell.source, flags=re.DOTALL)

@@ -1,7 +1,7 @@
 """What every chapter must do, beyond what nbval sees."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, product
 
 import ipywidgets as widgets
 import pytest
@@ -13,6 +13,10 @@ from nsopt_lite.explorers._explorer import Explorer
 every_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
 
+def frame(explorer):
+    return explorer._canvas.foreground, explorer._canvas.backdrop, explorer.caption
+
+
 def work_controls(explorer, names):
     """Try every choice, both ends of every slider, every button, and a drag of every handle."""
     for name in names:
@@ -21,7 +25,13 @@ def work_controls(explorer, names):
             control.click()
             assert explorer.error is None, name
             continue
-        if hasattr(control, "options"):
+        if isinstance(control, widgets.Text):
+            attribute, values = "value", [f"{control.value or 'x1'} + 0.3|x1 - 0.25|"]
+            values = [
+                text.replace("x1", "x") if len(explorer._example.x0) == 1 else text
+                for text in values
+            ]
+        elif hasattr(control, "options"):
             attribute, values = "index", range(len(control.options))
         else:
             ends = [control.max, control.min]
@@ -30,10 +40,10 @@ def work_controls(explorer, names):
                 [control.base**e for e in ends] if hasattr(control, "base") else ends,
             )
         for value in values:
-            before, was = explorer._canvas.foreground, getattr(control, attribute)
+            before, was = frame(explorer), getattr(control, attribute)
             setattr(control, attribute, value)
             assert explorer.error is None, (name, value)
-            assert (explorer._canvas.foreground != before) == (value != was), (name, value)
+            assert (frame(explorer) != before) == (value != was), (name, value)
     for handle in re.findall(r'data-handle="(.*?)"', explorer._canvas.foreground):
         drag(
             explorer,
@@ -58,14 +68,14 @@ def test_every_explorer_through_every_control(path):
     for source in sources:
         explorer = run_cell(source, dict(namespace))
         assert explorer.error is None
-        for function in explorer.controls["function"].options:
-            explorer.controls["function"].value = function
-            for mode in explorer.controls["mode"].options:
-                explorer.controls["mode"].value = mode
-                names = visible_controls(explorer)
-                work_controls(
-                    explorer, [name for name in names if name not in ("function", "mode")]
-                )
+        # The menu and the mode decide which other controls there are, so try each setting of both.
+        outer = [name for name in ("function", "mode") if name in explorer.controls]
+        for setting in product(*(explorer.controls[name].options for name in outer)):
+            for name, value in zip(outer, setting):
+                explorer.controls[name].value = value
+            assert explorer.error is None, setting
+            inner = [name for name in visible_controls(explorer) if name not in outer]
+            work_controls(explorer, sorted(inner, key=lambda name: name == "formula"))
 
 
 @every_chapter

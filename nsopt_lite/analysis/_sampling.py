@@ -7,7 +7,12 @@ import numpy as np
 from .._arrays import Matrix, Vector
 from ..core._oracle import Oracle
 from ..core._stops import UserStopIteration
+from ..functions._examples import apple
 from ..functions._formula import Formula
+
+
+def takes_arrays(fun: Any) -> bool:
+    return isinstance(fun, Formula) or fun is apple
 
 
 def values_at(fun: Any, points: Matrix) -> Vector:
@@ -15,6 +20,8 @@ def values_at(fun: Any, points: Matrix) -> Vector:
     if isinstance(fun, Formula):
         fun._point(points[0])
         values = fun.values(points)
+    elif takes_arrays(fun):
+        values = fun(points.T)
     else:
         oracle = Oracle(fun)
         values = np.array(_each(lambda x: oracle.evaluate(x)[0], points))
@@ -30,6 +37,15 @@ def pairs_at(fun: Any, points: Matrix, radius: float = 1e-3) -> tuple[Vector, Ma
     missing = np.full(points.shape[1], np.nan)
     values = np.array([cut.f if cut else np.nan for cut in cuts])
     return values, np.array([cut.g if cut else missing for cut in cuts])
+
+
+def looks_convex(fun: Any, points: Matrix) -> bool:
+    """Whether f is finite at these points, and no cut from one of them lies above f at another."""
+    values, subgradients = pairs_at(fun, points)
+    if not (abs(subgradients) < 1e100).all():
+        return False
+    rises = subgradients @ points.T - (subgradients * points).sum(axis=1)[:, None]
+    return bool((values[:, None] + rises - values <= 1e-9 * abs(values).max()).all())
 
 
 def _each(ask: Any, points: Matrix) -> list[Any]:

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from . import _chapter10
+from . import _chapter01, _chapter07, _chapter08, _chapter10
 from ._marking import NotAttempted, Wrong, attempted
 
 __all__ = ["Verdict", "check"]
 
-_CHECKS = {**_chapter10.CHECKS}
+_CHAPTERS = (_chapter01, _chapter07, _chapter08, _chapter10)
+_CHECKS = {name: check for chapter in _CHAPTERS for name, check in chapter.CHECKS.items()}
 
 
 @dataclass(frozen=True, repr=False)

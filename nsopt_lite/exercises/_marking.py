@@ -2,7 +2,10 @@
 
 from typing import Any
 
-from .._arrays import Vector, finite_vector
+import numpy as np
+
+from .._arrays import Matrix, Vector, finite_vector, norm
+from ..analysis import least_norm
 
 
 class NotAttempted(Exception):
@@ -14,9 +17,10 @@ class Wrong(Exception):
 
 
 def attempted(answer: Any) -> Any:
-    parts = answer if isinstance(answer, tuple | list) else [answer]
-    if any(part is ... or part is None for part in parts):
+    if answer is ... or answer is None:
         raise NotAttempted
+    for part in answer if isinstance(answer, tuple | list) else ():
+        attempted(part)
     return answer
 
 
@@ -25,6 +29,24 @@ def numbers(answer: Any, size: int, name: str = "The answer") -> Vector:
         return finite_vector(answer, name, size)
     except ValueError as error:
         raise Wrong(str(error)) from None
+
+
+def same_hull(answer: Any, vertices: Matrix, advice: str) -> None:
+    """The reader's points must span the same convex set. `advice` follows a point too many."""
+    if not isinstance(answer, tuple | list | set | np.ndarray) or not len(answer):
+        raise Wrong("Give a list of points, such as [(1, 0), (0, 1)].")
+    points = np.array([numbers(point, vertices.shape[1], "Each point") for point in answer])
+    for point in points:
+        if norm(least_norm(vertices - point)) > 1e-6:
+            raise Wrong(f"{shown(point)} is not in the set. {advice}")
+    for vertex in vertices:
+        if norm(gap := least_norm(points - vertex)) > 1e-6:
+            d = shown(np.round(-gap / abs(gap).max(), 2))
+            raise Wrong(f"All your points are in the set, but it reaches farther along d = {d}.")
+
+
+def shown(point: Vector) -> str:
+    return f"({', '.join(f'{coordinate + 0.0:g}' for coordinate in point)})"
 
 
 def outcome(function: Any, case: str, *arguments: Any) -> Any:

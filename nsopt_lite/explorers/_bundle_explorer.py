@@ -1,12 +1,12 @@
 """The controls that join the replay of a run and the sandbox."""
 
 from collections.abc import Callable
-from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 
 from .._arrays import Vector
+from ..analysis._sampling import pairs_at
 from ..core._result import Result
 from ..functions._examples import EXAMPLES, Example
 from ..model._split import SplitModel
@@ -14,31 +14,30 @@ from ..plots._bundle import SHADINGS
 from ..plots._scene import Scene, Window
 from ..plots._surface import Surface
 from . import _controls as ui
-from ._explorer import Explorer
+from ._function_menu import TYPED, FunctionExplorer
 from ._replay import Replay
 from ._sandbox import Arrangement, Sandbox
 
 
-class BundleExplorer(Explorer):
+class BundleExplorer(FunctionExplorer):
     """Δ+, Δ−, the trust region and the proximal trajectory, along a run or in a sandbox.
 
-    The reader's `own` function joins the menu under `name`. It opens at `trial`, or in the sandbox
+    The reader's `own` function joins the menu. It opens at `trial`, or in the sandbox
     if there is an `arrangement`.
     """
 
     def __init__(
         self,
-        name: str,
         own: Example,
         run: Callable[..., Replay],
         trial: int | None,
         arrangement: Arrangement | None,
     ) -> None:
-        super().__init__()
-        self._examples, self._run = {**EXAMPLES, name: own}, run
-        self._openings = {name: (trial, arrangement)}
+        super().__init__(EXAMPLES, own)
+        self._run = run
+        self._openings = {self._value("function"): (trial, arrangement)}
         self._replay: Replay | None = None
-        self._lay_out(name, "Sandbox" if arrangement else "Replay")
+        self._lay_out("Sandbox" if arrangement else "Replay")
         self._update(self._show_mode)
 
     @property
@@ -53,11 +52,10 @@ class BundleExplorer(Explorer):
             return self._sandbox.model()
         return self._loaded().snapshot(self._index).model
 
-    def _lay_out(self, name: str, mode: str) -> None:
+    def _lay_out(self, mode: str) -> None:
         add = self._control
         top = ui.row(
             add("mode", ui.toggles(["Replay", "Sandbox"], value=mode), self._show_mode),
-            add("function", ui.menu("Function", list(self._examples), value=name), self._load),
             add("shading", ui.toggles(SHADINGS, description="Show")),
         )
         trial = add("trial", ui.slider(widgets.IntSlider, "Trial", min=1, max=2))
@@ -79,10 +77,7 @@ class BundleExplorer(Explorer):
             add("remove", ui.button("Remove cut"), lambda: self._remove_cut(self._value("slice"))),
             add("reset", ui.button("Reset"), lambda: self._arrange(self._sandbox.arrangement)),
         )
-        self.children = (top, self._replay_row, self._sandbox_row, self._canvas)
-
-    def _value(self, control: str) -> Any:
-        return self.controls[control].value
+        self.children = (self._function_row, top, self._replay_row, self._sandbox_row, self._canvas)
 
     @property
     def _in_sandbox(self) -> bool:
@@ -137,7 +132,7 @@ class BundleExplorer(Explorer):
     def _load(self) -> Replay:
         """Run the function chosen in the menu, and set up both modes for it."""
         self._replay = None
-        example = self._examples[self._value("function")]
+        example = self._example
         trial, arrangement = self._openings.get(self._value("function"), (None, None))
         replay = self._run(Surface(example.fun), np.array(example.x0, dtype=float))
         self._overview = example.window or replay.overview()
@@ -148,6 +143,18 @@ class BundleExplorer(Explorer):
             self._replay = None  # half loaded; the next redraw starts again
             raise
         return replay
+
+    def _before_typed(self, example: Example) -> Example:
+        """A typed function takes over the reader's start, and in the sandbox the cuts too."""
+        self._openings.pop(TYPED, None)
+        if self._replay is None:
+            return example
+        if self._in_sandbox:
+            points = [cut.x for cut in self._sandbox.cuts]
+            if np.isfinite(pairs_at(example.fun, np.array(points))[1]).all():
+                now = self._sandbox.arrangement._replace(points=points, gamma=self._value("gamma"))
+                self._openings[TYPED] = (None, now)
+        return example._replace(x0=tuple(self._replay.x0), window=self._overview)
 
     def _set_run(self, replay: Replay, trial: int | None = None) -> None:
         """Show another run at `trial`; by default, at the same trial or again at the end."""

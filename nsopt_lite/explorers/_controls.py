@@ -26,6 +26,18 @@ def menu(label: str, options: Any, **more: Any) -> Any:
     return widgets.Dropdown(description=label, options=options, style=_SNUG, layout=layout, **more)
 
 
+def text_box(label: str, placeholder: str) -> Any:
+    """It reports when the reader presses Enter or leaves it, and not at each key."""
+    layout = {"width": "auto", "flex": "1 1 320px", "max_width": "620px"}
+    return widgets.Text(
+        description=label,
+        placeholder=placeholder,
+        continuous_update=False,
+        style=_SNUG,
+        layout=layout,
+    )
+
+
 def slider(kind: Any, label: str, **more: Any) -> Any:
     return kind(description=label, style=_SNUG, layout={"width": "300px"}, **more)
 

@@ -11,16 +11,16 @@ from .._arrays import Vector, finite_vector, real_array
 from .._minimize import checked_options, find_method
 from ..core._driver import Method
 from ..core._options import AtLeast, Between
-from ..core._oracle import Function, Oracle
-from ..functions._examples import Example
-from ..plots._scene import Window
+from ..core._oracle import Function
+from ..plots._scene import checked_window
 from ._bundle_explorer import BundleExplorer
+from ._function_menu import own_example
 from ._replay import Replay, window_around
 from ._sandbox import MOST_CUTS, Arrangement
 
 
 def explore(
-    fun: Function,
+    fun: Function | str,
     x0: ArrayLike,
     method: str | Method = "ncvx",
     *,
@@ -48,31 +48,22 @@ def explore(
             "For a function of one variable, see plots.cuts_on_a_line."
         )
     settings = solver._settings({"maxfev": 500, **checked_options(options)})
-    Oracle(fun)  # refuses what is not a function
+    own = own_example(fun, start)
     if cuts is None and gamma is not None:
         raise ValueError("gamma is for the sandbox, so it needs cuts too. For none, give cuts=[].")
     if cuts is not None and trial is not None:
         raise ValueError("trial opens the replay and cuts the sandbox. Give only one of them.")
-    frame, arrangement = None if window is None else _window(window), None
+    frame, arrangement = None if window is None else checked_window(window), None
     if cuts is not None:
         points = [start, *_points(cuts)]
         gamma = None if gamma is None else Between(0).check("gamma", gamma)
         arrangement = Arrangement(points, frame or window_around(np.array(points)), gamma)
     return BundleExplorer(
-        _name(fun),
-        Example(fun, tuple(start), frame),
+        own._replace(window=frame),
         partial(Replay, method=solver, settings=settings),
         None if trial is None else AtLeast(1).check("trial", trial),
         arrangement,
     )
-
-
-def _window(window: ArrayLike) -> Window:
-    limits = real_array(window, "window")
-    if limits.shape != (2, 2) or not np.isfinite(limits).all() or (np.diff(limits) <= 0).any():
-        raise ValueError(f"window must be ((left, right), (bottom, top)), but it is {window!r}.")
-    (left, right), (bottom, top) = limits.tolist()
-    return (left, right), (bottom, top)
 
 
 def _points(cuts: ArrayLike) -> list[Vector]:
@@ -80,8 +71,3 @@ def _points(cuts: ArrayLike) -> list[Vector]:
     if points.size and (points.ndim != 2 or len(points) > MOST_CUTS):
         raise ValueError(f"cuts must be a list of at most {MOST_CUTS} points, such as [(0, 1)].")
     return [finite_vector(point, "Each point in cuts", 2) for point in points]
-
-
-def _name(fun: Function) -> str:
-    name = str(getattr(fun, "name", getattr(fun, "__name__", "<unnamed>")))
-    return "Your function" if name.startswith("<") else name.replace("_", " ").capitalize()

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from traitlets import Unicode
 
 from .._arrays import Vector
+from ..functions._text._source import FormulaError
 from ..plots import _svg as svg
 from ..plots._picture import Picture
 from ..plots._scene import Scene
@@ -85,6 +86,9 @@ class Explorer(widgets.VBox):
             widget.observe(lambda _: self._update(react), "value")
         return widget
 
+    def _value(self, control: str) -> Any:
+        return self.controls[control].value
+
     def _update(self, change: Callable[[], object]) -> None:
         """Make a change and redraw. If that fails, keep the last picture and show the error."""
         if self._updating:  # the change itself is moving a control
@@ -130,6 +134,8 @@ class Explorer(widgets.VBox):
 
 def _explain(error: Exception) -> str:
     """The error, with the line of the user's own code that raised it."""
+    if isinstance(error, FormulaError):
+        return str(error)
     frames = extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not frame.filename.startswith(str(_HERE.parent))]
     place = f"\nin {theirs[0].name}, line {theirs[0].lineno}: {theirs[0].line}" if theirs else ""

@@ -15,15 +15,10 @@ from ..model._cut import Cut
 from ..model._split import SplitModel
 from ..plots import _styles as look
 from ..plots._bundle import LEGEND, Slice, Snapshot, bundle_points, cross_section, plane
-from ..plots._scene import MARKERS, Mark, Scene, Window, is_inside, number
-from ..plots._surface import Surface
+from ..plots._scene import Mark, Scene, Window, is_inside, number, ring, square
+from ..plots._surface import Surface, grid
 from ._captions import decision, ending
 from ._sandbox import MOST_CUTS, Arrangement
-
-
-def square(middle: Vector, half_width: float) -> Window:
-    (left, bottom), (right, top) = middle - half_width, middle + half_width
-    return (float(left), float(right)), (float(bottom), float(top))
 
 
 def window_around(points: Matrix) -> Window:
@@ -68,14 +63,14 @@ class Replay:
     def most_telling(self, window: Window) -> int:
         """The frame that shows most: a step long enough to see, on a bent path, inside a real S."""
         width = window[0][1] - window[0][0]
-        grid = np.dstack(np.meshgrid(*(np.linspace(*limits, 9) for limits in window)))
+        points = grid(window, 9)
 
         def score(index: int) -> float:
             step = self.trace[index]
             model, length = step.model, norm(step.trial.x - step.center.x) / width
             corners = np.unique(np.round(model.trajectory().points / (0.08 * width)), axis=0)
             turns = (np.linalg.norm(corners, axis=1) < 8).sum()
-            share = model.contains(grid - step.center.x).mean()
+            share = model.contains(points - step.center.x).mean()
             visible = max(min(length, 0.1, 0.6 - length), 0.0)
             held = 1 + model.solve(step.gamma).multipliers[model.minus].any()
             return float(visible * min(turns, 3) * held * (1 + 20 * min(share, 1 - share, 0.25)))
@@ -143,8 +138,7 @@ class Replay:
         else:
             heading, caption = ending(self.result)
             line = Slice(self._reach(index), "Slice along −g(y)")
-            ring = MARKERS["circle"][[*range(24), 0]]
-            under.append(Mark(look.BALL, shot.center.x + self.settings["radius"] * ring))
+            under.append(ring(look.BALL, shot.center.x, self.settings["radius"]))
             caption += " The close-up shows the certificate's points, in a circle of radius ε."
         contours = self.surface.contours(window, rough)
         panels = [

@@ -7,12 +7,24 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Matrix, Vector, finite_vector
 from ..core._oracle import Function
+from ..functions._formula import as_function
 from ..model._cut import linearization_errors
 from ..model._regions import interval, trust_region
 from ..model._split import SplitModel
 from . import _styles as look
 from ._picture import Picture
-from ._scene import WIDE, Interval, Mark, Panel, Scene, Style, Window, number
+from ._scene import (
+    WIDE,
+    Interval,
+    Mark,
+    Panel,
+    Scene,
+    Style,
+    Window,
+    checked_interval,
+    legend_of,
+    number,
+)
 from ._surface import Surface
 
 
@@ -54,17 +66,15 @@ def model_marks(model: SplitModel, direction: Vector, window: Window, f: Matrix)
 
 
 def cuts_on_a_line(
-    fun: Function, points: ArrayLike, window: Interval, center: float | None = None
+    fun: Function | str, points: ArrayLike, window: Interval, center: float | None = None
 ) -> Picture:
     """A function of one variable on the interval `window`, with its cuts at `points`.
 
     With no `center`, the picture has their maximum: the classical cutting-plane model. With one,
     whose own cut is added, it has Δ+, Δ− and the trust region S, against the step d.
     """
-    left, right = finite_vector(window, "window", 2)
-    if left >= right:
-        raise ValueError(f"window must be (low, high) with low < high, but it is {window!r}.")
-    surface, at = Surface(fun), finite_vector(points, "points")
+    left, right = checked_interval(window)
+    surface, at = Surface(as_function(fun, 1)), finite_vector(points, "points")
     x = np.linspace(left, right, 401)
     f, cuts = surface.values(x[:, None]), [surface.cut(point) for point in at[:, None]]
     values = np.array([cut.f for cut in cuts])
@@ -94,6 +104,5 @@ def cuts_on_a_line(
         graph(look.CENTER, [0], [0]),
     ]
     panel = Panel(WIDE, frame, "", ("step d", "f(y + d) − f(y)"), marks)
-    legend = [mark.style for mark in marks if mark.style.label]
     caption = f"The center is y = {number(y.x[0])}, and the other cuts are at x = {places}."
-    return Picture(Scene([panel], legend, "The split model.", caption))
+    return Picture(Scene([panel], legend_of(panel), "The split model.", caption))

@@ -9,8 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
-from .._arrays import Matrix, Vector
+from .._arrays import Matrix, Vector, finite_vector, real_array
 
 WIDTH, HEIGHT = 960, 450
 FONT = 16
@@ -22,6 +23,7 @@ Box = tuple[float, float, float, float]  # left, top, width, height
 
 LEFT: Box = (78, 28, 370, 370)
 RIGHT: Box = (548, 28, 390, 370)
+SQUARE: Box = (560, 28, 370, 370)
 WIDE: Box = (130, 28, 720, 370)
 
 
@@ -79,6 +81,17 @@ def joined(pieces: Sequence[Matrix]) -> Matrix:
     return np.vstack([lift, *(part for piece in pieces for part in (piece, lift))])
 
 
+def arrow(style: Style, tail: Vector, reach: Vector) -> Mark:
+    """An arrow from `tail` to tail + reach, for a panel whose axes have one scale."""
+    across = np.array([-reach[1], reach[0]])
+    head = [0.82 * reach + 0.09 * across, reach, 0.82 * reach - 0.09 * across]
+    return Mark(style, tail + joined([np.array([0 * reach, reach]), np.array(head)]))
+
+
+def ring(style: Style, center: Vector, radius: float) -> Mark:
+    return Mark(style, center + _polygon([radius] * 90)[[*range(90), 0]])
+
+
 @dataclass(frozen=True, eq=False)
 class Panel:
     """One pair of axes. The `backdrop` lies under the `marks`, and seldom changes."""
@@ -125,6 +138,17 @@ class Scene:
     caption: str
 
 
+def square(middle: Vector, half_width: float) -> Window:
+    (left, bottom), (right, top) = middle - half_width, middle + half_width
+    return (float(left), float(right)), (float(bottom), float(top))
+
+
+def legend_of(*panels: Panel) -> list[Style]:
+    """The named styles that these panels use, each name once."""
+    marks = [mark for panel in panels for mark in (*panel.backdrop, *panel.marks)]
+    return list({mark.style.label: mark.style for mark in marks if mark.style.label}.values())
+
+
 def is_inside(point: Vector, window: Window) -> bool:
     return all(low <= x <= high for x, (low, high) in zip(point, window))
 
@@ -133,3 +157,24 @@ def number(value: float, digits: int = 3) -> str:
     """A number as a reader would write it: a true minus sign, and no padding in the exponent."""
     text = f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
     return text.replace("-", "−")
+
+
+def point_text(point: Vector, digits: int = 3) -> str:
+    """A point as (1, −2), or on a line as a bare number."""
+    numbers = ", ".join(number(coordinate, digits) for coordinate in point)
+    return numbers if len(point) == 1 else f"({numbers})"
+
+
+def checked_interval(window: ArrayLike) -> Interval:
+    low, high = finite_vector(window, "window", 2).tolist()
+    if low >= high:
+        raise ValueError(f"window must be (low, high) with low < high, but it is {window!r}.")
+    return low, high
+
+
+def checked_window(window: ArrayLike) -> Window:
+    limits = real_array(window, "window")
+    if limits.shape != (2, 2) or not np.isfinite(limits).all() or (np.diff(limits) <= 0).any():
+        raise ValueError(f"window must be ((left, right), (bottom, top)), but it is {window!r}.")
+    (left, right), (bottom, top) = limits.tolist()
+    return (left, right), (bottom, top)

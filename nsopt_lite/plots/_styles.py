@@ -4,9 +4,12 @@ The colours come from the palettes of Okabe and Ito and of Paul Tol, which suit 
 readers. No two objects differ by colour alone, so the pictures also work in greyscale.
 """
 
+from dataclasses import replace
+
 from ._scene import Style
 
 BLUE, ORANGE, GREEN, PURPLE, YELLOW = "#0072b2", "#d55e00", "#009e73", "#882255", "#f0e442"
+INDIGO, SAND, ROSE = "#332288", "#997700", "#ee6677"
 INK, GREY, WHITE = "#111111", "#777777", "#ffffff"
 
 FUNCTION = Style("f", INK, 2.2)
@@ -33,3 +36,18 @@ START = Style("start (drag it)", WHITE, 1.5, fill=INK, marker="triangle", size=1
 PATH = Style("path so far", "#444444", 2.2)
 PATH_AHEAD = Style("path to come", GREY, 1.4, dash=(4, 4))
 BALL = Style(color=INK, width=1.2, dash=(6, 4))
+
+POINT = replace(CENTER, label="x (drag it)")
+KINK = Style("kink", "#444444", 1.6, dash=(5, 3))
+ORIGIN = Style("0", WHITE, 1, fill=INK, marker="cross", size=8)
+DIRECTION = Style("direction d", INK, 2.4)
+SUPPORTING_LINE = Style("largest g·d", INK, 1.3, dash=(1.5, 3.5))
+SUBDIFFERENTIAL = Style("∂f(x)", INDIGO, 4, fill=INDIGO, opacity=0.25)
+SUBGRADIENT = Style("", WHITE, 1, fill=INDIGO, marker="circle", size=6.5)
+SLOPES = Style("subgradients", INDIGO, 2.4)
+ENLARGEMENT = Style("", SAND, 2.6, dash=(7, 3), fill=SAND, opacity=0.25)
+LEAST_NORM = Style("least-norm g*", INK, 1.2, fill=ROSE, marker="diamond", size=9)
+DESCENT = Style("direction of −g*", ROSE, 4.5)
+EPIGRAPH = Style("epigraph", fill=GREY, opacity=0.15)
+CHORD = Style("chord", SAND, 3.4, dash=(9, 4))
+GOLDSTEIN_BALL = Style("ball of radius ε", SAND, 3)

@@ -7,16 +7,24 @@ import numpy as np
 from contourpy import contour_generator
 
 from .._arrays import Matrix, Vector
+from ..analysis._kinks import onto_kinks
+from ..analysis._sampling import takes_arrays, values_at
 from ..core._oracle import Function, Oracle
-from ..core._stops import UserStopIteration
+from ..functions._formula import Formula
+from ..functions._sweep import Sweep
 from ..model._cut import Cut
-from ._scene import Mark, Style, Window, joined, number
-from ._styles import CONTOUR, INK
+from ._scene import Mark, Style, Window, joined, point_text
+from ._styles import CONTOUR, INK, KINK
 
 
 class Contours(NamedTuple):
     lines: tuple[Mark, ...]
     shaded: tuple[Mark, ...]  # the lines, on a ground that is darker where f is lower
+
+
+def grid(window: Window, resolution: int) -> Matrix:
+    """Points all over the window, with the coordinates on the last axis."""
+    return np.dstack(np.meshgrid(*(np.linspace(low, high, resolution) for low, high in window)))
 
 
 class Surface:
@@ -26,34 +34,60 @@ class Surface:
 
     def values(self, points: Matrix) -> Vector:
         """f at each row of `points`, and NaN where it is not finite."""
-        oracle = Oracle(self.fun)
-        try:
-            values = np.array([oracle.evaluate(x)[0] for x in points])
-        except UserStopIteration as carrier:
-            raise carrier.original from None
-        return np.where(abs(values) < 1e100, values, np.nan)
+        return values_at(self.fun, points)
 
     def cut(self, x: Vector) -> Cut:
         cut = Oracle(self.fun).attempt(x)
         if cut is None:
-            raise ValueError(
-                f"f or its subgradient is not finite at ({', '.join(map(number, x))})."
-            )
+            raise ValueError(f"f or its subgradient is not finite at {point_text(x)}.")
         return cut
 
     def _contours(self, window: Window, rough: bool) -> Contours:
-        resolution = 61 if rough else 161
-        x, y = np.meshgrid(*(np.linspace(low, high, resolution) for low, high in window))
-        z = self.values(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+        sizes = (401, 401) if takes_arrays(self.fun) else (61, 161)
+        if isinstance(self.fun, Formula):
+            sizes = (120, 200)  # an even count keeps off the axes, where a 0/0 would be slow
+        points = grid(window, sizes[not rough])
+        z = self.values(points.reshape(-1, 2)).reshape(points.shape[:2])
         if np.isnan(z).all():
             return Contours((), ())
         # Quantiles, crowded toward the low end, show the valleys however fast f grows.
         levels = np.unique(np.nanquantile(z, np.linspace(0.08, 0.97, 11) ** 2))
-        tracer: Any = contour_generator(x, y, z, line_type="Separate", fill_type="OuterOffset")
+        # A level that falls on a plateau is moved off it, so that it traces the rim.
+        low, high = np.nanmin(z), np.nanmax(z)
+        levels = np.clip(levels, low + 1e-9 * (high - low), high - 1e-9 * (high - low))
+        tracer = _tracer(points, z)
         lines = Mark(CONTOUR, joined([line for level in levels for line in tracer.lines(level)]))
         shades = []
         for level in levels:
-            polygons, offsets = tracer.filled(np.nanmin(z) - 1, level)
+            polygons, offsets = tracer.filled(low - 1 - abs(low), level)
             rings = [ring for p, o in zip(polygons, offsets) for ring in np.split(p, o[1:-1])]
-            shades.append(Mark(Style(fill=INK, opacity=0.025), joined(rings)))
+            shades.append(Mark(Style(fill=INK, opacity=0.275 / len(levels)), joined(rings)))
         return Contours((lines,), (*shades, lines))
+
+
+def _tracer(points: Matrix, z: Matrix) -> Any:
+    x, y = np.moveaxis(points, -1, 0)
+    return contour_generator(x, y, z, line_type="Separate", fill_type="OuterOffset")
+
+
+def kink_lines(f: Formula, window: Window) -> Mark:
+    """The curves across which the gradient of f really jumps. A max deep inside f may not show."""
+    points, width = grid(window, 150), window[0][1] - window[0][0]
+    pieces = []
+    for k, gap in enumerate(Sweep(f._tree, points.reshape(-1, 2)).column("gap")[:40]):
+        heights = np.where(abs(gap) < 1e100, gap, np.nan).reshape(points.shape[:2])
+        lines = _tracer(points, heights).lines(0.0)
+        if not lines:
+            continue
+        traced = joined(lines)
+        real = np.isfinite(traced[:, 0])
+        exact = onto_kinks(f, traced[real], np.full((real.sum(), 1), k))
+        normals = Sweep(f._tree, exact).column("normal")[k].T
+        with np.errstate(all="ignore"):
+            lengths = np.linalg.norm(normals, axis=1)
+            aside = 1e-9 * width * normals / lengths[:, None]
+            left, right = (Sweep(f._tree, exact + side * aside).gradients for side in (1, -1))
+            jumps = np.linalg.norm(left - right, axis=1) > 1e-5 * lengths
+        traced[np.flatnonzero(real)[~jumps]] = np.nan
+        pieces.append(traced)
+    return Mark(KINK, joined(pieces))

@@ -2,19 +2,12 @@
 
 import numpy as np
 import pytest
-from course import ROOT, cells, executed, run_cell
+from course import fresh
 from pointer import drag, drawn, send
-
-CHAPTER = ROOT / "notebooks/10_ncvx.ipynb"
-
-
-def fresh(cell_id):
-    (source,) = [cell.source for cell in cells(CHAPTER) if cell.id == cell_id]
-    return run_cell(source, dict(executed(CHAPTER)[0]))
 
 
 def test_things_to_try_in_the_sandbox():
-    sandbox = fresh("sandbox")
+    sandbox = fresh(10, "sandbox")
     for radius, side in (1.01, "I+ = {y, 1, 2}"), (0.99, "I− = {2, 3}"):
         drag(sandbox, "2", (radius, 1))
         assert side in sandbox.caption
@@ -29,7 +22,7 @@ def test_things_to_try_in_the_sandbox():
 
 
 def test_things_to_try_in_the_replay():
-    replay = fresh("replay")
+    replay = fresh(10, "replay")
     first, second, third, *_ = trace = replay.result.trace
     assert second.model.plus[second.cuts.index(first.trial)]
     assert second.kind == "serious"

@@ -1,22 +1,18 @@
 """Chapter 10 in a real JupyterLab and a real Chromium."""
 
-import os
 import re
 
 import pytest
 from course import ROOT
 from playwright.sync_api import expect
 
-from tools.lab import find_chromium, handle_position, running_notebook
+from tools.lab import handle_position, running_notebook
 
 expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
-def page():
-    if not find_chromium():
-        reason = "No Chromium on the PATH. Install it, or set CHROMIUM to its location."
-        (pytest.fail if os.environ.get("NSOPT_REQUIRE_BROWSER") else pytest.skip)(reason)
+def page(browser):
     with running_notebook(ROOT / "notebooks/10_ncvx.ipynb") as page:
         page.locator('g[data-handle="start"]').wait_for()
         yield page

@@ -1,0 +1,173 @@
+"""Zoom in on a point, and watch the difference quotients settle, or fail to."""
+
+from dataclasses import replace
+
+import ipywidgets as widgets
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Matrix, Vector, finite_vector
+from ..analysis import dini_derivatives
+from ..analysis._hulls import circle
+from ..core._oracle import Function
+from ..functions._examples import AT_THE_ORIGIN, Example, apple
+from ..functions._formula import Formula
+from ..plots import _styles as look
+from ..plots._line import graph, height_range
+from ..plots._scene import (
+    LEFT,
+    RIGHT,
+    Mark,
+    Panel,
+    Scene,
+    Style,
+    arrow,
+    legend_of,
+    number,
+    ring,
+    square,
+)
+from ..plots._surface import Surface
+from . import _controls as ui
+from ._function_menu import FunctionExplorer, own_example
+
+_DECADES = 5
+_STEEP = 4.0  # times the usual size of a quotient; beyond that it leaves the panel
+_QUOTIENT = replace(look.FUNCTION, label="quotient (f(x + td) − f(x))/t", width=3)
+_NOW = replace(look.CENTER, label="x + td (turn it)")
+
+
+def zoom(f: Function | str = apple, x: ArrayLike = (0, 0), *, angle: float = 30) -> "ZoomExplorer":
+    """The difference quotients of a function of two variables at x, as the step t shrinks.
+
+    `angle` is that of the direction d, in degrees. `f` may return values alone. By default it is
+    the apple, which is Gâteaux differentiable at 0 and not continuous there.
+    """
+    own = own_example(f, finite_vector(x, "x", 2))
+    return ZoomExplorer(own, round(finite_vector(angle, "angle", 1)[0]) % 360)
+
+
+def _unit(degrees: ArrayLike) -> Matrix:
+    """Exact on the axes, where counterexamples like to hide."""
+    return np.round(circle(np.radians(degrees)), 15) + 0.0
+
+
+class ZoomExplorer(FunctionExplorer):
+    def __init__(self, own: Example, angle: int) -> None:
+        super().__init__(AT_THE_ORIGIN, own)
+        t = ui.slider(
+            widgets.FloatLogSlider,
+            "t",
+            value=1,
+            min=-_DECADES,
+            max=0,
+            step=0.1,
+            readout_format=".2g",
+        )
+        row = ui.row(
+            self._control("t", t),
+            self._control(
+                "angle", ui.slider(widgets.IntSlider, "Angle of d", value=angle, max=359)
+            ),
+            self._control("view", ui.toggles(["Along d", "All directions"])),
+        )
+        self.children = (self._function_row, row, self._canvas)
+        self._update(self._load)
+
+    def _load(self) -> None:
+        self._surface, self._x = Surface(self._example.fun), np.array(self._example.x0, dtype=float)
+
+    def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
+        if point is not None and action in ("drag", "click"):
+            across, up = point - self._x
+            self.controls["angle"].value = round(np.degrees(np.arctan2(up, across))) % 360
+
+    def _quotients(self, t: ArrayLike, d: Matrix) -> Vector:
+        lengths = np.reshape(t, (-1, 1))
+        values = self._surface.values(np.vstack([self._x, self._x + lengths * d]))
+        if np.isnan(values[0]):
+            raise ValueError("f has no finite value at the point that we zoom in on.")
+        return (values[1:] - values[0]) / lengths[:, 0]
+
+    def _limits(self, d: Vector) -> tuple[float, float]:
+        try:
+            return dini_derivatives(self._surface.fun, self._x, d)
+        except ValueError:  # d leaves the domain of f
+            return np.nan, np.nan
+
+    def _scene(self) -> Scene:
+        t, d = self._value("t"), _unit(self._value("angle"))
+        now, window = self._quotients(t, d)[0], square(self._x, 1.25 * t)
+        marks = [
+            ring(look.BALL, self._x, t),
+            arrow(replace(look.DIRECTION, label=""), self._x, 0.93 * t * d),
+            Mark(_NOW, (self._x + t * d)[None], handles=["d"]),
+        ]
+        shading = self._surface.contours(window, True).shaded
+        plane = Panel(LEFT, window, "Around x (darker: f is lower)", ("x₁", "x₂"), marks, shading)
+        panel, caption = (self._along if self._value("view") == "Along d" else self._around)(
+            t, d, now
+        )
+        value = number(now) if np.isfinite(now) else "undefined"
+        heading = f"At t = {number(t, 2)}, the quotient along d is {value}."
+        return Scene([plane, panel], legend_of(plane, panel), heading, caption)
+
+    def _along(self, t: float, d: Vector, now: float) -> tuple[Panel, str]:
+        exponents = np.linspace(-_DECADES - 0.2, 0.2, 900)
+        steps, fun = 10**exponents, self._surface.fun
+        curves = [(_QUOTIENT, self._quotients(steps, d))]
+        if isinstance(fun, Formula):
+            slopes = fun._pairs(self._x + np.outer(steps, d))[1] @ d
+            curves.insert(0, (replace(look.SLOPES, label="slope g·d at x + td", width=1.2), slopes))
+        lower, upper = self._limits(d)
+        if np.isnan(lower):
+            caption = "f is not defined next to x, along d."
+        elif lower == upper:
+            caption = f"As t ↓ 0 it tends to f′(x; d) = {_extended(lower)}."
+        else:
+            caption = (
+                f"As t ↓ 0 it has no limit. The Dini derivatives are {_extended(lower)} and "
+                f"{_extended(upper)}."
+            )
+        axis = ("log₁₀ t", "Along d, as t shrinks to the left")
+        return _panel(exponents, curves, (np.log10(t), now), *axis), caption
+
+    def _around(self, t: float, d: Vector, now: float) -> tuple[Panel, str]:
+        angles = np.arange(3600) / 10
+        quotients = self._quotients(t, _unit(angles))
+        curves, partials = [(_QUOTIENT, quotients)], [self._limits(unit) for unit in np.eye(2)]
+        if all(lower == upper and np.isfinite(lower) for lower, upper in partials):
+            linear = _unit(angles) @ [lower for lower, _ in partials]
+            curves.append((replace(look.CHORD, label="linear guess"), linear))
+            gap = np.fmax.reduce(abs(quotients - linear))
+            caption = (
+                "The linear guess is the one that has the right limits along both axes. Over all "
+                f"directions, the quotient misses it by up to {number(gap if gap > 1e-9 else 0)}."
+            )
+        else:
+            caption = "Along an axis the quotient has no finite limit, so no linear function fits."
+        axis = ("angle of d, in degrees", "All directions, at this t")
+        return _panel(angles, curves, (self._value("angle"), now), *axis), caption
+
+
+def _panel(
+    places: Vector,
+    curves: list[tuple[Style, Vector]],
+    now: tuple[float, float],
+    label: str,
+    title: str,
+) -> Panel:
+    everything = np.concatenate([heights for _, heights in curves])
+    finite = everything[np.isfinite(everything)]
+    limit = _STEEP * max(1.0, float(np.median(abs(finite))) if finite.size else 0.0)
+    marks = [graph(look.ZERO, places[[0, -1]], [0, 0])]
+    marks += [
+        graph(style, places, np.clip(heights, -9 * limit, 9 * limit)) for style, heights in curves
+    ]
+    marks.append(graph(_NOW, [now[0]], [now[1]]))
+    heights = height_range(np.clip(finite, -limit, limit), [-0.1, 0.1])
+    return Panel(RIGHT, ((places[0], places[-1]), heights), title, (label, "slope"), marks)
+
+
+def _extended(value: float) -> str:
+    return number(value).replace("inf", "∞")
