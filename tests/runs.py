@@ -21,10 +21,27 @@ def l1(x):
     return abs(gaps).sum(), np.where(gaps >= 0, 1.0, -1.0)
 
 
-def checked_run(fun, x0, method="ncvx", **options):
+CONVEX = [name for name, method in ns.METHODS.items() if method.convex_only]
+BOXED = [name for name, method in ns.METHODS.items() if method.bounds == "required"]
+CONVEX_PROBLEMS = [p for p in map(ns.problems.get, ns.problems.CLASSIC) if p.convex]
+
+
+def box_for(method, x0, width=20):
+    """Bounds for the methods that need them, and None for the rest."""
+    return [(-width, 1.1 * width)] * np.size(x0) if method in BOXED else None
+
+
+def own_steps(result):
+    return [step for step in result.trace if step.details.get("case") != "look ahead"]
+
+
+def checked_run(fun, x0, method="ncvx", bounds=None, **options):
     """Minimize a function that returns pairs, and verify the result and its certificate."""
-    counted = Counted(fun)
-    result = ns.minimize(counted, x0, method=method, options=options)
+    counted, bounds = Counted(fun), bounds or box_for(method, x0)
+    result = ns.minimize(counted, x0, method=method, bounds=bounds, options=options)
+    low, high = np.array(bounds or [(-np.inf, np.inf)], dtype=float).T
+    assert not (np.array(counted.points) < low).any()
+    assert not (np.array(counted.points) > high).any()
     assert result.nfev == len(counted.points) <= options.get("maxfev", 5000)
     assert result.fun == fun(result.x)[0] <= fun(np.atleast_1d(x0).astype(float))[0]
     assert result.success == (result.status == 0)
@@ -35,12 +52,20 @@ def checked_run(fun, x0, method="ncvx", **options):
     np.testing.assert_array_equal(proof.subgradients, subgradients)
     assert (proof.weights > 0).all()
     assert proof.weights.sum() == pytest.approx(1)
-    assert not proof.normal.any()
+    assert (result.x == low)[proof.normal < 0].all()
+    assert (result.x == high)[proof.normal > 0].all()
     errors = result.fun - values - (subgradients * (result.x - proof.points)).sum(axis=1)
-    assert proof.norm == pytest.approx(np.linalg.norm(proof.weights @ subgradients))
+    assert proof.norm == pytest.approx(np.linalg.norm(proof.weights @ subgradients + proof.normal))
     assert proof.radius == pytest.approx(np.linalg.norm(proof.points - result.x, axis=1).max())
     assert proof.error == pytest.approx(proof.weights @ errors)
     if result.success and method == "ncvx":
         assert proof.norm <= options.get("tol", 1e-4)
         assert proof.radius <= options.get("radius", 1e-3) * (1 + 1e-12)
+    elif result.success and method in BOXED:
+        slope = proof.weights @ subgradients
+        fall = proof.error - slope @ (np.where(slope > 0, low, high) - result.x)
+        assert result.lower_bound <= result.fun - fall + 1e-10 * (1 + abs(result.fun))
+        assert result.fun - result.lower_bound <= options.get("tol", 1e-6)
+    elif result.success and method in CONVEX and "f_star" not in options:
+        assert max(proof.norm, proof.error) <= 1.01 * options.get("tol", 1e-6)
     return result

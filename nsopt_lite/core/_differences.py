@@ -63,12 +63,12 @@ class Differences:
             if not np.isfinite(g).all():
                 return g
             centroid = self.box.project(base + runs / (x.size + 1))
-            sag = abs(at_base + g @ (centroid - base) - value(centroid))
+            sag = abs(at_base + float(g @ (centroid - base)) - value(centroid))
             noise = 8 * self.precision * (abs(f) + abs(g) @ abs(x))
             if not sag > noise + 1e-5 * ((0.1 + abs(g)) * abs(runs)).max():
                 return g
             draws[sag] = g
-            if scatter == _SCATTER and max(draws) < 1.5 * min(draws):
+            if scatter == _SCATTER and max(draws) < 1.01 * min(draws) + noise:
                 break  # the same sag everywhere is curvature
         return draws[min(draws)]
 

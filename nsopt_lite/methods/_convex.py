@@ -50,6 +50,11 @@ def aggregate(
     return Aggregate(evidence, norm(g + box.normal(center.x, g)), float(weights @ errors))
 
 
+def _test_gamma(tol: float) -> float:
+    """With this γ the dual QP minimizes norm²/tol + error, which weighs both halves alike."""
+    return min(2 / tol, 1e20)
+
+
 def unit_gamma(center: Cut) -> float:
     """The γ that gives the first step length 1."""
     return 1 / max(norm(center.g), 1e-50)
@@ -76,7 +81,7 @@ class ConvexBundle(Bundle):
         super().__init__(oracle(x0), np.inf, max_cuts or min(4 * x0.size + 20, 250))
         self._oracle, self._tol = oracle, tol
         self._failed: Vector | None = None  # the latest null step
-        self._rescues = 0
+        self._rescues = self._endgame = 0
 
     def propose(
         self, size: float, solve: Callable[[float], Solution] | None = None
@@ -92,6 +97,8 @@ class ConvexBundle(Bundle):
             test = aggregate(self.center, self.cuts, self.errors, solution.multipliers, box)
             if test.passes(self._tol):
                 return solution, test, size
+            if -solution.v <= self._tol and (second := self._second_opinion(solution)):
+                return solution, second, size
             if -solution.v <= 4 * rounding(self.center) + 1e-150:
                 size *= 10
             elif self._failed is not None and norm(d - self._failed) <= 1e-10 * norm(d):
@@ -101,6 +108,15 @@ class ConvexBundle(Bundle):
             self._rescues += 1
             if self._rescues > 50 or not 1e-120 < size < 1e80:
                 raise stalled("New cuts no longer give a step worth trying", "tol")
+
+    def _second_opinion(self, solution: Solution) -> Aggregate | None:
+        """Near the end, the γ that suits the step may put too little weight on ‖ḡ‖ for the test."""
+        self._endgame += 1
+        if self._endgame % (1 + self.center.x.size // 4):
+            return None
+        multipliers = self.model().solve(_test_gamma(self._tol), solution.multipliers).multipliers
+        test = aggregate(self.center, self.cuts, self.errors, multipliers, self._oracle.box)
+        return test if test.passes(self._tol) else None
 
     def try_step(self, solution: Solution, test: Aggregate, descent: float) -> Step:
         """Call the oracle at y + d. The step is serious if f falls by `descent` times −v."""
@@ -149,9 +165,8 @@ class Witness:
         errors = shifted_errors(cuts, best, np.inf)
         free = self._box.normal(best.x, best.g) == 0  # the bounds will cancel the other slopes
         model = SplitModel([cut.g * free for cut in cuts], errors)
-        # With γ = 2/tol, the dual QP minimizes norm²/tol + error, which weighs both halves alike.
         guess = [self._kept.get(cut, 0.0) for cut in cuts]
-        multipliers = model.solve(min(2 / self._tol, 1e20), guess).multipliers
+        multipliers = model.solve(_test_gamma(self._tol), guess).multipliers
         self.test = aggregate(best, cuts, errors, multipliers, self._box)
         weights = self.test.evidence.weights
         self._kept = {cut: weight for cut, weight in zip(cuts, weights) if weight > 0}

@@ -34,9 +34,11 @@ def proximal_bundle(
 
     Departures from the thesis:
     - It leaves ρ open. Here γ grows after a run of serious steps, and shrinks after a run of null
-      steps whose cuts say little about y, by quadratic interpolation and at most tenfold.
+      steps whose cuts say little about y, by quadratic interpolation and at most tenfold. Once the
+      bundle has had to aggregate, a long run of null steps halves γ too, but only while ᾱ ≥ ‖ḡ‖/10.
     - Under either rule γ changes if f is not finite at y + d, if v is lost in the rounding of f,
       or if a null step would be repeated.
+    - Once −v ≤ ε, the stopping test is also tried on the multipliers of QP(2/ε). It costs no call.
     - The descent test compares with f(y). The printed f(x_k) is a slip.
     - A full bundle drops one unused cut, or else merges two active ones. That keeps the solution
       of the QP, as aggregating all of them does, and loses less.
@@ -64,14 +66,16 @@ def proximal_bundle(
 
 def _control(step: Step, streak: int) -> float:
     """Proximity control: the factor for γ. One step is weak evidence, so it waits for a streak."""
-    details = step.details
     if streak > 1 and achieved(step) >= 0.5:
         return stretch(step, most=10)
     if streak > 3:
         return 2.0
-    if streak < -3 and details["trial_error"] > -10 * details["v"]:
+    details, promise = step.details, -step.details["v"]
+    forgetful = any(cut.is_aggregate for cut in step.cuts)
+    if forgetful and details["aggregate_error"] < 0.1 * details["aggregate_norm"]:
+        return 1.0  # few cuts mean long runs of null steps, which must not drive γ to 0
+    if streak < -3 and details["trial_error"] > 10 * promise:
         return stretch(step, most=10)
-    if streak < -10 and any(cut.is_aggregate for cut in step.cuts):
-        # A bundle that must forget works off its error slowly, and the more slowly the larger γ is.
-        return 0.5 if details["aggregate_error"] > -0.9 * details["v"] else 1.0
+    if streak < -10 and forgetful and details["aggregate_error"] > 0.9 * promise:
+        return 0.5  # such a bundle works off its error slowly, the more so the larger γ is
     return 1.0

@@ -3,6 +3,8 @@
 Both take the cuts d ↦ gᵢ·d − αᵢ, and the box as low ≤ d ≤ high.
 """
 
+from itertools import product
+
 import numpy as np
 from scipy.optimize import linprog, nnls
 
@@ -20,14 +22,18 @@ def lowest_point(
     slopes = np.linalg.norm(g, axis=1)
     unit = max(slopes[errors <= depth].max(initial=0.0), depth / (norm(high - low) or 1.0))
     scales = np.maximum(slopes, unit)
-    for length, method in (depth / unit, "highs-ds"), (norm(high - low) or 1.0, "highs-ipm"):
+    near, far = depth / unit, norm(high - low) or 1.0
+    # Nearly parallel cuts can defeat any one setting, so there are others to fall back on.
+    for accuracy, (length, method) in product(
+        (1e-10, 1e-8, 1e-6), ((near, "highs-ds"), (far, "highs-ipm"), (far, "highs-ds"))
+    ):
         answer = linprog(
             np.eye(1, len(low) + 1, len(low))[0],
             A_ub=np.column_stack([g, np.full(len(g), -unit)]) / scales[:, None],
             b_ub=errors / scales / length,
             bounds=[*zip(low / length, high / length), (None, None)],
             method=method,
-            options={"presolve": False, "dual_feasibility_tolerance": 1e-10, "maxiter": 10_000},
+            options={"presolve": False, "dual_feasibility_tolerance": accuracy, "maxiter": 5000},
         )
         if answer.status == 0:
             weights = np.maximum(-answer.ineqlin.marginals, 0.0) / scales
