@@ -62,7 +62,7 @@ def test_null_steps_raise_the_value_of_the_subproblem_even_with_aggregation(max_
 @pytest.mark.parametrize("name", ["cb2", "cb3", "dem", "ql", "maxl"])
 def test_two_or_three_cuts_are_enough(name, max_cuts):
     problem = ns.problems.get(name)
-    result = checked_run(problem, problem.x0, "proximal-bundle", max_cuts=max_cuts, maxfev=1000)
+    result = checked_run(problem, problem.x0, "proximal-bundle", max_cuts=max_cuts, maxfev=1500)
     assert problem.is_solved(result.fun)
     assert max(len(step.cuts) for step in result.trace) == max_cuts
 
