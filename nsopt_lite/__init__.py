@@ -8,7 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
-from . import analysis, exercises, problems
+from . import analysis, exercises, problems, smoothing
 from ._minimize import METHODS, minimize
 from .analysis import clarke, goldstein, least_norm
 from .core._certificate import Certificate
@@ -45,6 +45,7 @@ __all__ = [
     "minimize",
     "plots",
     "problems",
+    "smoothing",
 ]
 
 

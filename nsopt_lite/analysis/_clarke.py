@@ -17,7 +17,7 @@ from ..functions._tree import Node
 from ._hulls import circle, directions, hull
 
 _ANGLE = 1e-10  # kinks that meet at a smaller angle count as tangent
-_CUSP = 1e-3  # how far from x we look between tangent kinks
+_CUSP = (1e-3, 1e-5, 1e-7)  # how far from x we look between tangent kinks
 
 
 class NotLipschitzError(ValueError):
@@ -30,16 +30,15 @@ def clarke(f: Formula | str, x: ArrayLike) -> Matrix:
     It is exact, up to rounding, where f is made of smooth parts by abs, max and min and no two
     kinks are tangent at x. A point within rounding of a kink counts as on it.
 
-    Between tangent kinks it looks for pieces at a distance of 0.001 from x, or less if they bend
-    fast. It finds a cusp that is wider there than the rounding of f, as those between parabolas
-    or cubics are.
+    Between tangent kinks it looks for pieces 1e-3 to 1e-7 from x, as near as rounding allows. That
+    is right for parabolas and cubics, but not for kinks that cross again nearer than that.
 
-    At a root, log or quotient of 0, it samples gradients very near x. The set is then right to
-    about 1e-4 of its size, unless the formula cancels its own digits, as 1 − cos x does. A curved
-    set comes as a fine polygon.
+    At a root, log or quotient of 0, it samples gradients very near x, and a curved set comes as a
+    fine polygon. That is right to about 1e-4 of its size if the gradients settle as fast as those
+    of a cone do. It is rougher where they settle slowly, as for x·|x|^0.1.
 
     It raises `NotLipschitzError` if f is undefined or jumps next to x, or if its gradients grow on
-    the way to x. That test is numerical, and growth slower than a logarithm escapes it.
+    the way to x. That test is numerical, and changes slower than a logarithm can fool it.
     """
     point = finite_vector(x, "x")
     formula = as_function(f, point.size)
@@ -67,7 +66,9 @@ def clarke(f: Formula | str, x: ArrayLike) -> Matrix:
 
 def _refusal(x: Vector, reason: str) -> NotLipschitzError:
     place = ", ".join(f"{coordinate + 0.0:.6g}" for coordinate in x).replace("-", "−")
-    return NotLipschitzError(f"f is not Lipschitz near ({place}): {reason}.")
+    return NotLipschitzError(
+        f"f is not Lipschitz near {place if x.size == 1 else f'({place})'}: {reason}."
+    )
 
 
 def _ends(f: Formula, approach: Approach) -> bool:
@@ -115,26 +116,39 @@ def _in_cusps(tree: Node, x: Vector, ray: Vector, sides: Matrix) -> Matrix:
     free = (is_along & beside.column("tied")).all(axis=1)
     if (free & normals.any(axis=(1, 2))).sum() < 2:
         return np.empty((0, 2))
-    fixed, across = np.where(free, 0.0, sides[:, 0]), np.array([-ray[1], ray[0]])
-    offsets, distance = np.tan(np.linspace(-1, 1, 9)) / 3, _CUSP  # uneven, to fit no period
-
-    def probe(offsets: Vector, branches: Vector = fixed) -> Sweep:
-        return Sweep(tree, x + distance * (ray + np.outer(offsets, across)), branches=branches)
-
-    # Come closer if the kinks have already turned by then, as those of |sin(1e6 x)| have.
-    at_x = normals[free, :, :1]
-    while distance > 1e-9:
-        turn = np.linalg.norm(probe(offsets, sides[:, 0]).column("normal")[free] - at_x, axis=1)
-        if not ((turn > 0.2 * np.linalg.norm(at_x, axis=1)) & at_x.any(axis=1)).any():
+    fixed = np.where(free, 0.0, sides[:, 0])
+    # Nearer to x the order of the kinks is surer, until rounding merges those that were apart.
+    gradients, merged = _across_cusps(tree, x, ray, fixed, _CUSP[0])
+    for distance in _CUSP[1:]:
+        nearer, now_merged = _across_cusps(tree, x, ray, fixed, distance)
+        if not now_merged <= merged:
             break
-        distance /= 10
+        gradients = nearer
+    return gradients
+
+
+def _across_cusps(
+    tree: Node, x: Vector, ray: Vector, fixed: Vector, distance: float
+) -> tuple[Matrix, set[bytes]]:
+    """The pieces met on a line across the ray, and the groups of kinks that run together there."""
+
+    def probe(offsets: Vector) -> Sweep:
+        steps = ray + np.outer(offsets, [-ray[1], ray[0]])
+        return Sweep(tree, x + distance * steps, branches=fixed)
+
+    offsets = np.linspace(-0.5, 0.5, 9)
     for _ in range(14):
-        offsets = _subdivided(offsets, np.diff(probe(offsets).column("branch")).any(axis=0))
+        flips = np.diff(probe(offsets).column("branch")).any(axis=0)
+        offsets = _subdivided(offsets, flips & (np.cumsum(flips) <= 40))
     seen = probe(offsets)
     pieces = Sweep(tree, np.tile(x, (len(offsets), 1)), branches=seen.column("branch"))
     # Where a gap is lost in rounding, its branch is a guess, which must not make a piece.
-    guessed = seen.column("tied") & free[:, None] & pieces.column("normal").any(axis=1)
-    return pieces.gradients[~guessed.any(axis=0)]
+    slopes = np.linalg.norm(pieces.column("normal"), axis=1)
+    is_lost = seen.column("tied") | (abs(seen.column("gap")) <= 1e-15 * distance * slopes)
+    guessed = (is_lost & (fixed == 0)[:, None] & (slopes > 0)).T
+    is_clear = ~guessed.any(axis=1)
+    groups = [run.any(axis=0) for run in np.split(guessed, np.flatnonzero(is_clear))]
+    return pieces.gradients[is_clear], {group.tobytes() for group in groups if group.sum() > 1}
 
 
 def _subdivided(places: Vector, marked: Any) -> Vector:
@@ -154,13 +168,19 @@ def _sampled(approach: Approach) -> Matrix:
     found = [_trusted(approach, radii[:, None] * rays)[1]]
     if x.size == 2:
         found.append(_around(approach, radius))
+        # A cusp can be too thin to see there. What two wider circles agree on is no drift.
+        wide, narrow = (_around(approach, max(r, radius)) for r in (1e-5, 1e-7))
+        if len(wide) and len(narrow):
+            reaches = [(directions(2, 16) @ ring.T).max(axis=1) for ring in (wide, narrow)]
+            if abs(reaches[0] - reaches[1]).max() <= 1e-3 * np.ptp(narrow, axis=0).max():
+                found.append(narrow)
     gradients = np.vstack(found)
     if not len(gradients):
         raise _refusal(x, "rounding hides its slopes")
     size, width = max(abs(gradients).max(), approach.scale), np.ptp(gradients, axis=0).max()
     # The gradients of a smooth f differ too, but by less and less as the radius shrinks.
-    far = np.nan_to_num(approach.gradients[0])
-    if width <= 3 * np.ptp(far, axis=0).max() * radii[-1] / approach.radii[0]:
+    far = approach.gradients[0][(abs(approach.gradients[0]) < 1e6 * size).all(axis=1)]
+    if len(far) and width <= 3 * np.ptp(far, axis=0).max() * radii[-1] / approach.radii[0]:
         gradients = gradients.mean(axis=0, keepdims=True)
     vertices = hull(gradients, max(1e-5 * width, 1e-8 * size))
     return np.round(vertices, 8 - int(np.log10(size or 1.0))) + 0.0

@@ -42,10 +42,12 @@ def dini_derivatives(f: Any, x: ArrayLike, d: ArrayLike) -> tuple[float, float]:
     if not length:
         return 0.0, 0.0
     unit = direction / length
-    shortest, blur = 1e-8 * max(1.0, norm(point), np.sqrt(abs(value))), 0.0
+    shortest = 1e-8 * max(1.0, norm(point), np.sqrt(abs(value)))
+    blur = EPS * max(1.0, abs(value)) / shortest
     if isinstance(fun, Formula):
         sweep = Sweep(fun._tree, point[None], unit[None])
-        if not (sweep.at_pole[0] or sweep.at_edge):
+        leaves_domain = sweep.at_edge and np.isnan(fun.values((point + shortest * unit)[None])[0])
+        if not (sweep.at_pole[0] or leaves_domain):
             slope = float(sweep.gradients[0] @ direction) + 0.0
             return slope, slope
         shortest, blur = _shortest_step(Approach(fun._tree, point, unit[None]), value)
@@ -73,15 +75,19 @@ def _limits(quotients: Vector, blur: float) -> tuple[float, float]:
     """The lower and upper limit of a sequence, judged by how its second half follows its first."""
     (early, late), tail = np.array_split(quotients, 2), quotients[-40:]
     size, drift = abs(early[: len(early) // 4]).max(), quotients - quotients[0]
+    if np.ptp(quotients[-100:]) <= 1e-6 * abs(tail).max():
+        return (float(np.median(tail)),) * 2
     rises, falls = (grows(np.maximum(side * drift, 1e-4 * size + blur)) for side in (1, -1))
     if rises != falls and np.ptp(tail) < 0.99 * abs(tail).max():
         return (np.inf, np.inf) if rises else (-np.inf, -np.inf)
     if rises or falls:
         return -np.inf if falls else quotients.min(), np.inf if rises else quotients.max()
-    if np.ptp(late[len(late) // 2 :]) > max(0.3 * np.ptp(early), 1e-5 * (1 + size), 4 * blur):
+    if np.ptp(late[len(late) // 2 :]) > max(0.3 * np.ptp(early), 1e-5 * size, 4 * blur):
         return float(late.min()), float(late.max())
-    limit = float(np.median(late[-20:]))
-    limit = 0.0 if abs(limit) <= min(np.ptp(late), 1e-3 * size) else limit
+    limit, (a, b, c) = float(np.median(late[-20:])), quotients[[-301, -151, -1]]
+    if abs(c - b) > 1e-5 * size + 100 * blur and 0 < (c - b) / (b - a or np.nan) < 0.95:
+        limit = float(c - (c - b) ** 2 / (a - 2 * b + c))  # Aitken's rule, exact for L + tᵖ
+    limit = 0.0 if abs(limit) <= min(np.ptp(late), 1e-3 * size) + blur else limit
     return limit, limit
 
 

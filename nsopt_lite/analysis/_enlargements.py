@@ -21,8 +21,11 @@ def goldstein(
 
     It is the hull of the subgradients at x and at `samples` points, half of them on the sphere and
     half inside (1,000 by default, and 400 beyond four variables). A piece whose region in the ball
-    is tiny can be missed. `f` is any function that `minimize` takes; with values alone, differences
-    stand in. For a formula in one or two variables, the hull contains `clarke(f, x)`.
+    is tiny can be missed, and so can a place where f is not Lipschitz.
+
+    `f` is any function that `minimize` takes; with values alone, differences stand in, and
+    the hull is inner only up to their error. For a formula in one or two variables, the hull
+    contains `clarke(f, x)`.
     """
     center = finite_vector(x, "x")
     fun, radius, n = as_function(f, center.size), _size(radius, "radius"), center.size
@@ -33,7 +36,7 @@ def goldstein(
     inside *= random.uniform(size=(len(inside), 1)) ** (1 / n)
     # A hair inside the sphere, or rounding could carry a point across a kink that only touches it.
     steps = np.vstack([np.zeros(n), (1 - 1e-9) * rays, inside]) if radius else np.zeros((1, n))
-    subgradients = pairs_at(fun, center + radius * steps, radius)[1]
+    subgradients = pairs_at(fun, center + radius * steps, radius / 1000)[1]
     if not np.isfinite(subgradients).all():
         raise NotLipschitzError(
             f"f or its slope is not finite somewhere within {radius:g} of x, so f is not "

@@ -36,6 +36,11 @@ def circle(angles: ArrayLike) -> Matrix:
     return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
 
 
+def degrees(d: Vector) -> float:
+    """The angle of a vector of the plane."""
+    return float(np.degrees(np.arctan2(d[1], d[0])))
+
+
 def directions(n: int, count: int) -> Matrix:
     """Unit vectors spread evenly around the plane, or the two of a line."""
     if n == 1:

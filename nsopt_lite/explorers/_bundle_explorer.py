@@ -1,6 +1,6 @@
 """The controls that join the replay of a run and the sandbox."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 
 import ipywidgets as widgets
 import numpy as np
@@ -11,11 +11,11 @@ from ..core._result import Result
 from ..functions._examples import EXAMPLES, Example
 from ..model._split import SplitModel
 from ..plots._bundle import SHADINGS
-from ..plots._scene import Scene, Window
+from ..plots._scene import Scene, Window, scaled
 from ..plots._surface import Surface
 from . import _controls as ui
 from ._function_menu import TYPED, FunctionExplorer
-from ._replay import Replay
+from ._replay import Replay, Solver
 from ._sandbox import Arrangement, Sandbox
 
 
@@ -23,18 +23,18 @@ class BundleExplorer(FunctionExplorer):
     """Δ+, Δ−, the trust region and the proximal trajectory, along a run or in a sandbox.
 
     The reader's `own` function joins the menu. It opens at `trial`, or in the sandbox
-    if there is an `arrangement`.
+    if there is an `arrangement`. Several `solvers` get a menu of their own.
     """
 
     def __init__(
         self,
         own: Example,
-        run: Callable[..., Replay],
+        solvers: Mapping[str, Solver],
         trial: int | None,
         arrangement: Arrangement | None,
     ) -> None:
         super().__init__(EXAMPLES, own)
-        self._run = run
+        self._solvers = solvers
         self._openings = {self._value("function"): (trial, arrangement)}
         self._replay: Replay | None = None
         self._lay_out("Sandbox" if arrangement else "Replay")
@@ -54,7 +54,9 @@ class BundleExplorer(FunctionExplorer):
 
     def _lay_out(self, mode: str) -> None:
         add = self._control
+        methods = [add("method", ui.menu("Method", list(self._solvers)), self._change_method)]
         top = ui.row(
+            *(methods if len(self._solvers) > 1 else []),
             add("mode", ui.toggles(["Replay", "Sandbox"], value=mode), self._show_mode),
             add("shading", ui.toggles(SHADINGS, description="Show")),
         )
@@ -86,7 +88,8 @@ class BundleExplorer(FunctionExplorer):
     def _scene(self) -> Scene:
         replay, shading = self._loaded(), self._value("shading")
         if self._in_sandbox:
-            return self._sandbox.scene(self._value("gamma"), self._value("slice"), shading)
+            shot = self._sandbox.snapshot(self._value("gamma"))
+            return self._sandbox.scene(shot, self._value("slice"), shading)
         return replay.scene(self._index, self._window(), shading, self._value("view") == "Close-up")
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
@@ -97,11 +100,11 @@ class BundleExplorer(FunctionExplorer):
 
     def _move_start(self, action: str, point: Vector | None) -> None:
         replay, trial = self._loaded(), self.controls["trial"]
-        if action == "drag":
+        if action == "drag" and point is not None:
             self.controls["view"].value = "Whole run"  # a close-up would chase the pointer
             if trial.value < trial.max:
                 # While the pointer moves, run only a little past the trial on show.
-                self._replay = self._run(replay.surface, point, moves=trial.value + 6)
+                self._replay = self._run(replay.surface, point, trial.value + 6)
             else:
                 self._set_run(self._run(replay.surface, point))
         elif action == "drop" and point is not None:
@@ -128,6 +131,18 @@ class BundleExplorer(FunctionExplorer):
 
     def _loaded(self) -> Replay:
         return self._replay or self._load()
+
+    def _run(self, surface: Surface, x0: Vector, moves: float = np.inf) -> Replay:
+        solver, bounds = self._solvers[self._value("method")], self._example.bounds
+        if bounds is None and solver.method.bounds == "required":
+            bounds = scaled(self._example.window, 0.9)
+        return Replay(surface, x0, solver, bounds, moves)
+
+    def _change_method(self) -> None:
+        """Run the other method from the same start, and show the same trial."""
+        replay = self._loaded()
+        self._set_run(self._run(replay.surface, replay.x0))
+        self._show_mode()
 
     def _load(self) -> Replay:
         """Run the function chosen in the menu, and set up both modes for it."""

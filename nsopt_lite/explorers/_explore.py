@@ -1,29 +1,32 @@
 """`explore`: check what the reader asked for, and open the explorer on it."""
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Vector, finite_vector, real_array
+from .._arrays import Vector, finite_vector
 from .._minimize import checked_options, find_method
 from ..core._driver import Method
 from ..core._options import AtLeast, Between
 from ..core._oracle import Function
-from ..plots._scene import checked_window
+from ..model._box import as_box
+from ..plots._scene import Window, checked_window, scaled, square
 from ._bundle_explorer import BundleExplorer
 from ._function_menu import own_example
-from ._replay import Replay, window_around
-from ._sandbox import MOST_CUTS, Arrangement
+from ._replay import Solver, window_around
+from ._sandbox import Arrangement, cut_points
+
+Choice = str | Method | tuple[str | Method, Mapping[str, Any]]
 
 
 def explore(
     fun: Function | str,
     x0: ArrayLike,
-    method: str | Method = "ncvx",
+    method: str | Method | Sequence[str] | Mapping[str, Choice] = "ncvx",
     *,
+    bounds: object = None,
     options: Mapping[str, Any] | None = None,
     window: ArrayLike | None = None,
     trial: int | None = None,
@@ -35,39 +38,60 @@ def explore(
     Replay steps through the run; drag the start to run it again. Sandbox hands you the bundle
     of the step on show, to rearrange. If `fun` fails, its error appears in the picture.
 
-    fun, x0, method, options   as for `minimize`, but `maxfev` is 500 unless you set it
+    fun, x0, options   as for `minimize`, but `maxfev` is 500 unless you set it
+    method   a name; or for a menu, a list of names, or a dict {label: name or (name, options)}
+    bounds   as for `minimize`; a method that needs a box gets one just inside the window
     window   ((left, right), (bottom, top)); by default a square around the run
     trial    the trial point to open at, from 1; by default the one that shows most
     cuts     points to take cuts at: the explorer opens in the sandbox, with x0 as its center
     gamma    the γ of that sandbox
     """
-    start, solver = finite_vector(x0, "x0"), find_method(method)
+    start, solvers = finite_vector(x0, "x0"), _solvers(method, options)
     if start.size != 2:
         raise ValueError(
             f"explore draws the plane, so x0 must have 2 entries, but it has {start.size}. "
             "For a function of one variable, see plots.cuts_on_a_line."
         )
-    settings = solver._settings({"maxfev": 500, **checked_options(options)})
     own = own_example(fun, start)
     if cuts is None and gamma is not None:
         raise ValueError("gamma is for the sandbox, so it needs cuts too. For none, give cuts=[].")
     if cuts is not None and trial is not None:
         raise ValueError("trial opens the replay and cuts the sandbox. Give only one of them.")
-    frame, arrangement = None if window is None else checked_window(window), None
+    frame = _default_window(start, solvers, bounds) if window is None else checked_window(window)
+    if bounds is not None:
+        for solver in solvers.values():
+            solver.method._box(bounds, (), 2)  # refuses what that method cannot honour
+    arrangement = None
     if cuts is not None:
-        points = [start, *_points(cuts)]
+        points = [start, *cut_points(cuts)]
         gamma = None if gamma is None else Between(0).check("gamma", gamma)
         arrangement = Arrangement(points, frame or window_around(np.array(points)), gamma)
     return BundleExplorer(
-        own._replace(window=frame),
-        partial(Replay, method=solver, settings=settings),
+        own._replace(window=frame, bounds=bounds),
+        solvers,
         None if trial is None else AtLeast(1).check("trial", trial),
         arrangement,
     )
 
 
-def _points(cuts: ArrayLike) -> list[Vector]:
-    points = real_array(cuts, "cuts")
-    if points.size and (points.ndim != 2 or len(points) > MOST_CUTS):
-        raise ValueError(f"cuts must be a list of at most {MOST_CUTS} points, such as [(0, 1)].")
-    return [finite_vector(point, "Each point in cuts", 2) for point in points]
+def _solvers(method: Any, options: Mapping[str, Any] | None) -> dict[str, Solver]:
+    if not isinstance(method, Mapping):
+        names = method if isinstance(method, list | tuple) else [method]
+        method = {find_method(name).name: name for name in names}
+    if not method:
+        raise ValueError("method must name at least one method.")
+    solvers = {}
+    for label, choice in method.items():
+        name, own = choice if isinstance(choice, tuple) and len(choice) == 2 else (choice, None)
+        found, chosen = find_method(name), checked_options(options) | checked_options(own)
+        solvers[str(label)] = Solver(found, found._settings({"maxfev": 500, **chosen}))
+    return solvers
+
+
+def _default_window(x0: Vector, solvers: Mapping[str, Solver], bounds: object) -> Window | None:
+    """Around the box, if there is to be one. None leaves it to the run."""
+    if (box := as_box(bounds, 2)).is_finite:
+        return scaled(window_around(np.array([box.low, box.high])), 0.7)
+    if any(solver.method.bounds == "required" for solver in solvers.values()):
+        return square(x0, 2.5 * max(1.0, abs(x0).max()))
+    return None

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._arrays import Vector
 from ..analysis._sampling import pairs_at
 from ..core._oracle import Oracle
 from ..functions._examples import Example
 from ..functions._formula import Formula, as_function
+from ..plots._scene import checked_interval, checked_window
 from . import _controls as ui
 from ._explorer import Explorer
 
@@ -30,6 +32,14 @@ def formula_example(f: Any, x0: Vector) -> Example:
     if not isinstance(f, Formula | str):
         raise ValueError(f"f must be a Formula or its text, for exact kinks, but it is {f!r:.80}.")
     return own_example(f, x0)
+
+
+def default_window(points: Vector, window: ArrayLike | None, n: int | None = None) -> Any:
+    """An interval for each variable: those of `window`, checked, or else around 0 and `points`."""
+    n, reach = n or points.size, max(2.0, 1.25 * float(abs(points).max()))
+    if window is None:
+        return ((-reach, reach),) * n
+    return (checked_interval(window),) if n == 1 else checked_window(window)
 
 
 class FunctionExplorer(Explorer):

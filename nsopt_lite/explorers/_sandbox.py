@@ -5,15 +5,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._arrays import Vector, norm
+from .._arrays import Vector, finite_vector, norm, real_array
 from ..model._bundle import shifted_errors
 from ..model._split import SplitModel
 from ..plots import _styles as look
-from ..plots._bundle import LEGEND, Slice, Snapshot, cross_section, numbered_point, plane
+from ..plots._bundle import Slice, Snapshot, cross_section, legend, numbered_point, plane
 from ..plots._scene import Mark, Scene, Window, is_inside, number
 from ..plots._surface import Surface
-from ._captions import counted, promise
+from ._captions._phrases import counted, promise
 
 MOST_CUTS = 12
 
@@ -65,14 +66,17 @@ class Sandbox:
         errors = shifted_errors(self.cuts, self.cuts[0], self.arrangement.radius)
         return SplitModel([cut.g for cut in self.cuts], errors)
 
-    def scene(self, gamma: float, chosen: int, shading: str) -> Scene:
-        """The slice goes through cut number `chosen`, or along the step if that is 0."""
+    def snapshot(self, gamma: float) -> Snapshot:
         y, model = self.cuts[0], self.model()
         solution = model.solve(gamma)
         value = self.surface.values((y.x + solution.d)[None])[0]
-        trial = replace(y, x=y.x + solution.d, f=value)
-        shot = Snapshot(y, self.cuts, model, solution, trial)
+        return Snapshot(y, self.cuts, model, solution, replace(y, x=y.x + solution.d, f=value))
 
+    def scene(self, shot: Snapshot, chosen: int, shading: str) -> Scene:
+        """The slice goes through cut number `chosen`, or along the step if that is 0."""
+        y, model, solution = shot.center, shot.model, shot.solution
+        assert solution and shot.trial
+        value = shot.trial.f
         if chosen and (self.cuts[chosen].x != y.x).any():
             line = Slice(self.cuts[chosen].x - y.x, f"Slice through cut {chosen}", chosen)
         else:
@@ -92,10 +96,11 @@ class Sandbox:
             cross_section(shot, line, self.surface),
         ]
         outcome = f"In fact f changes by {number(value - y.f)}." if np.isfinite(value) else ""
+        outcome += "" if is_inside(shot.trial.x, self.window) else " The step leaves the frame."
         unseen = sum(not is_inside(cut.x, self.window) for cut in self.cuts)
         outcome += f" Outside the frame: {counted(unseen, 'point')}." if unseen else ""
         caption = f"{_remark(model, line.cut)}{promise(model, solution)} {outcome} {_HELP}"
-        return Scene(panels, LEGEND, _sides(model), caption)
+        return Scene(panels, legend(shot, contours), _sides(model), caption)
 
 
 _HELP = "Drag y or a numbered point. Click to add a cut, and double-click one to remove it."
@@ -115,3 +120,10 @@ def _remark(model: SplitModel, index: int | None) -> str:
     place = "below" if alpha > 0 else "above" if alpha < 0 else "through"
     bar = " (the thick bar)" if alpha else ""
     return f"Cut {index} has α = {number(alpha)}{bar}: it passes {place} f at the center. "
+
+
+def cut_points(cuts: ArrayLike) -> list[Vector]:
+    points = real_array(cuts, "cuts")
+    if points.size and (points.ndim != 2 or len(points) > MOST_CUTS):
+        raise ValueError(f"cuts must be a list of at most {MOST_CUTS} points, such as [(0, 1)].")
+    return [finite_vector(point, "Each point in cuts", 2) for point in points]

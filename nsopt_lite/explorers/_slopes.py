@@ -1,6 +1,5 @@
 """A function of one variable with its tangents or a chord, beside the graph of x ↦ ∂f(x)."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,25 +8,22 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Vector, finite_vector
 from ..analysis import NotLipschitzError, clarke
-from ..analysis._kinks import kinks_on_a_line
 from ..functions._examples import ON_A_LINE, Example
 from ..functions._formula import Formula
 from ..plots import _styles as look
-from ..plots._line import graph, height_range
+from ..plots._curve import Curve
+from ..plots._line import graph
 from ..plots._scene import (
     LEFT,
     RIGHT,
     Mark,
     Panel,
     Scene,
-    checked_interval,
-    joined,
     legend_of,
     number,
 )
-from ..plots._surface import Surface
 from . import _controls as ui
-from ._function_menu import FunctionExplorer, formula_example
+from ._function_menu import FunctionExplorer, default_window, formula_example
 
 _Parts = tuple[list[Mark], list[Mark], str, str]  # for the two panels, a heading and a caption
 
@@ -46,9 +42,8 @@ def slopes(
     """
     point = finite_vector(x, "x", 1)
     other = None if chord_to is None else finite_vector(chord_to, "chord_to", 1)[0]
-    reach = max(2.0, 1.25 * abs(point[0]), 1.25 * abs(other or 0.0))
-    interval = (-reach, reach) if window is None else checked_interval(window)
-    return SlopesExplorer(formula_example(f, point)._replace(window=(interval,)), other)
+    frame = default_window(np.append(point, other or 0.0), window, n=1)
+    return SlopesExplorer(formula_example(f, point)._replace(window=frame), other)
 
 
 class SlopesExplorer(FunctionExplorer):
@@ -68,67 +63,41 @@ class SlopesExplorer(FunctionExplorer):
             0.85 * low + 0.15 * high if x > (low + high) / 2 - 1e-9 else 0.15 * low + 0.85 * high
         )
         self._places = {"x": x, "z": far_end if other is None else other}
-        self._interval, self._kinks = (low, high), kinks_on_a_line(self._f, low, high)
-        self._grid = np.union1d(np.linspace(low, high, 1200), self._kinks)
-        self._values = Surface(self._f).values(self._grid[:, None])
-        slopes = self._f._pairs(self._grid[:, None])[1][:, 0]
-        at_kink = np.isin(self._grid, self._kinks)
-        slopes[at_kink | ~(abs(slopes) < 1e100)] = np.nan
-        uprights = []
-        for kink in self._kinks:
-            with suppress(NotLipschitzError):
-                uprights.append(np.column_stack([[kink] * 2, clarke(self._f, kink)[[0, -1], 0]]))
-        usual = np.nanquantile(slopes, [0.02, 0.98]) if np.isfinite(slopes).any() else [0.0]
-        self._heights = height_range(self._values), height_range(usual, joined(uprights)[:, 1], [0])
-        top = 2 * self._heights[0][1] - self._heights[0][0]
-        self._curve = curve = graph(replace(look.FUNCTION, width=3), self._grid, self._values)
-        above = [
-            np.vstack([part, [[part[-1, 0], top], [part[0, 0], top]]]) for part in curve.pieces()
-        ]
-        self._backdrops = (
-            (Mark(look.EPIGRAPH, joined(above)),),
-            (
-                graph(look.ZERO, [low, high], [0, 0]),
-                graph(replace(look.SLOPES, label=""), self._grid, slopes),
-                Mark(replace(look.SLOPES, label=""), joined(uprights)),
-            ),
-        )
+        self._curve = Curve(self._f, (low, high))
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
         if point is not None and action in ("drag", "click"):
-            gaps, (low, high) = abs(self._kinks - point[0]), self._interval
-            is_near = gaps.min(initial=np.inf) <= 0.025 * (high - low)
-            place = self._kinks[gaps.argmin()] if is_near else point[0]
+            place = self._curve.snap(point[0])
             if np.isfinite(self._f.values(place)):
-                self._places[handle or "x"] = float(place)
+                self._places[handle or "x"] = place
 
     def _scene(self) -> Scene:
         is_chord = self._value("mode") == "Chord"
         left, right, heading, caption = self._chord() if is_chord else self._tangents()
-        left.insert(len(left) - is_chord, self._curve)  # over the lines, and under the point c
+        left.insert(
+            len(left) - is_chord, self._curve.graph
+        )  # over the lines, and under the point c
         for name in "xz" if is_chord else "x":
             style = replace(look.POINT, label="ends (drag them)") if is_chord else look.POINT
             place = self._places[name]
             left.append(replace(graph(style, [place], self._f.values([place])), handles=[name]))
-        windows = [(self._interval, heights) for heights in self._heights]
+        curve, labels = self._curve, ("x", "slope g")
         panels = [
-            Panel(LEFT, windows[0], "The graph of f", ("x", "f(x)"), left, self._backdrops[0]),
-            Panel(
-                RIGHT, windows[1], "The graph of ∂f", ("x", "slope g"), right, self._backdrops[1]
-            ),
+            Panel(LEFT, curve.window, "The graph of f", ("x", "f(x)"), left, (curve.epigraph,)),
+            Panel(RIGHT, curve.slope_window, "The graph of ∂f", labels, right, curve.slope_graph),
         ]
         return Scene(panels, legend_of(*panels), heading, caption)
 
     def _line(self, x: float, slope: float) -> Vector:
         """The heights, over the grid, of the line with that slope through the graph at x."""
-        return self._f.values(x) + slope * (self._grid - x)
+        return self._f.values(x) + slope * (self._curve.grid - x)
 
     def _is_below_f(self, heights: Vector, where: Any = slice(None)) -> bool:
-        excess = (heights - self._values)[where]
-        return not (excess > 1e-9 * np.ptp(self._heights[0])).any()
+        excess = (heights - self._curve.values)[where]
+        return not (excess > 1e-9 * np.ptp(self._curve.window[1])).any()
 
     def _tangents(self) -> _Parts:
-        x, ends = self._places["x"], self._grid[[0, -1]]
+        x, ends = self._places["x"], self._curve.grid[[0, -1]]
         try:
             low, high = clarke(self._f, x)[[0, -1], 0]
         except NotLipschitzError as refusal:
@@ -146,29 +115,31 @@ class SlopesExplorer(FunctionExplorer):
                 f"{'The line stays' if low == high else 'All these lines stay'} below the graph."
             )
         else:
-            caption = "A line passes above the graph, so f is not convex, and ∂f is Clarke's."
+            caption = "A line passes above the graph, so f is not convex. See chapter 8."
         caption += f" 0 is {'in' if low <= 0 <= high else 'not in'} ∂f(x)."
         return fan, chosen, f"At x = {number(x)}, ∂f(x) = {found}.", caption
 
     def _chord(self) -> _Parts:
         a, b = sorted(self._places.values())
-        (fa, fb), inside = self._f.values([a, b]), (a < self._grid) & (self._grid < b)
-        if not inside.any() or not np.isfinite([fa, fb, *self._values[inside]]).all():
+        (fa, fb), inside = self._f.values([a, b]), (a < self._curve.grid) & (self._curve.grid < b)
+        if not inside.any() or not np.isfinite([fa, fb, *self._curve.values[inside]]).all():
             return [], [], "There is no chord.", "Drag its ends apart, within the domain of f."
         slope = (fb - fa) / (b - a)
         chord = self._line(a, slope)
         # The graph is farthest from the chord where it has a tangent that is parallel to it.
-        distance = np.where(inside, abs(self._values - chord), -1.0)
-        farthest = np.flatnonzero(distance >= distance.max() - 1e-12 * np.ptp(self._heights[0]))
-        c = self._grid[farthest[len(farthest) // 2]]
+        distance = np.where(inside, abs(self._curve.values - chord), -1.0)
+        farthest = np.flatnonzero(
+            distance >= distance.max() - 1e-12 * np.ptp(self._curve.window[1])
+        )
+        c = self._curve.grid[farthest[len(farthest) // 2]]
         parallel = replace(look.SLOPES, label="parallel line at c", width=1.6)
         left = [
             graph(look.CHORD, [a, b], [fa, fb]),
-            graph(parallel, self._grid[[0, -1]], self._line(c, slope)[[0, -1]]),
+            graph(parallel, self._curve.grid[[0, -1]], self._line(c, slope)[[0, -1]]),
             graph(look.SUBGRADIENT, [c], self._f.values([c])),
         ]
-        right = [graph(look.CHORD, [a, b], [slope, slope]), graph(look.SUBGRADIENT, [c], [slope])]
-        is_above = self._is_below_f(2 * self._values - chord, inside)
+        right = [graph(look.CHORD, [a, b], [slope, slope])]
+        is_above = self._is_below_f(2 * self._curve.values - chord, inside)
         caption = (
             "It stays on or above the graph."
             if is_above
@@ -176,7 +147,8 @@ class SlopesExplorer(FunctionExplorer):
         )
         try:
             clarke(self._f, c)
-            caption += f" At c ≈ {number(round(c, 2))}, between its ends, that slope is in ∂f(c)."
+            right.append(graph(look.SUBGRADIENT, [c], [slope]))
+            caption += f" At c ≈ {number(round(c, 2))}, the dot, that slope is in ∂f(c)."
         except NotLipschitzError as refusal:
             caption += f" {refusal}"
         heading = f"The chord from {number(a)} to {number(b)} has the slope {number(slope)}."

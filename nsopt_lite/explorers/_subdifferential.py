@@ -17,7 +17,7 @@ from ..analysis import (
     least_norm,
     support,
 )
-from ..analysis._hulls import circle
+from ..analysis._hulls import circle, degrees
 from ..analysis._kinks import snap
 from ..analysis._sampling import looks_convex
 from ..core._options import Between
@@ -31,16 +31,14 @@ from ..plots._scene import (
     Panel,
     Scene,
     arrow,
-    checked_window,
     legend_of,
     number,
     point_text,
     ring,
-    square,
 )
-from ..plots._surface import Surface, grid, kink_lines
+from ..plots._surface import Surface, grid
 from . import _controls as ui
-from ._function_menu import FunctionExplorer, formula_example
+from ._function_menu import FunctionExplorer, default_window, formula_example
 
 
 def subdifferential(
@@ -60,10 +58,7 @@ def subdifferential(
     point = finite_vector(x, "x", 2)
     if radius is not None and epsilon is not None:
         raise ValueError("Give radius, for Goldstein's set, or epsilon, but not both.")
-    default = square(np.zeros(2), max(2.0, 1.25 * abs(point).max()))
-    own = formula_example(f, point)._replace(
-        window=default if window is None else checked_window(window)
-    )
+    own = formula_example(f, point)._replace(window=default_window(point, window))
     if radius is not None:
         return SubdifferentialExplorer(own, "goldstein", Between(0).check("radius", radius))
     if epsilon is not None:
@@ -94,8 +89,7 @@ class SubdifferentialExplorer(FunctionExplorer):
         self._f, self._window = self._example.fun, self._example.window
         self._x = np.array(self._example.x0, dtype=float)
         self._width = self._window[0][1] - self._window[0][0]
-        contours = Surface(self._f).contours(self._window, False)
-        self._backdrop = (*contours.shaded, kink_lines(self._f, self._window))
+        self._backdrop = Surface(self._f).contours(self._window, False).shaded
         points = grid(self._window, 12).reshape(-1, 2)
         self._is_convex = looks_convex(self._f, points)
         sizes = abs(self._f._pairs(points)[1]).max(axis=1)
@@ -104,7 +98,11 @@ class SubdifferentialExplorer(FunctionExplorer):
         )
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
-        if point is not None and action in ("drag", "click"):
+        if point is None or action == "drop":
+            return
+        if handle == "d":
+            self.controls["angle"].value = 5 * round(degrees(point - self._x) / 5) % 360
+        else:
             self._x = snap(self._f, point, 0.03 * self._width)
 
     def _scene(self) -> Scene:
@@ -121,6 +119,7 @@ class SubdifferentialExplorer(FunctionExplorer):
         if larger is None:
             d = circle(np.radians(self._value("angle")))
             marks.append(arrow(look.DIRECTION, self._x, length * d))
+            marks.append(Mark(look.KNOB, (self._x + length * d)[None], handles=["d"]))
             sets += supporting_line(vertices, d, reach)
             caption = f"{self._along(vertices, d)} {_verdict(nearest, '∂f(x)')}"
             caption += "" if self._is_convex else " f is not convex, so ∂f is Clarke's."
@@ -165,7 +164,7 @@ class SubdifferentialExplorer(FunctionExplorer):
         if upper - lower > noise:
             return f"f has no derivative along d. The largest g·d in ∂f(x) is {number(largest)}."
         if largest - lower <= noise:
-            return f"Along d the slope is f′(x; d) = {number(lower)}: the largest g·d in ∂f(x)."
+            return f"The slope along d is f′(x; d) = {number(lower)}, and so is the largest g·d."
         return (
             f"Along d the slope is f′(x; d) = {number(lower)}, but the largest g·d in ∂f(x) is "
             f"f°(x; d) = {number(largest)}: f is not regular here."

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Matrix, Vector, finite_vector
 from ..analysis import dini_derivatives
-from ..analysis._hulls import circle
+from ..analysis._hulls import circle, degrees
 from ..core._oracle import Function
 from ..functions._examples import AT_THE_ORIGIN, Example, apple
 from ..functions._formula import Formula
@@ -22,6 +22,7 @@ from ..plots._scene import (
     Scene,
     Style,
     arrow,
+    corners,
     legend_of,
     number,
     ring,
@@ -33,6 +34,10 @@ from ._function_menu import FunctionExplorer, own_example
 
 _DECADES = 5
 _STEEP = 4.0  # times the usual size of a quotient; beyond that it leaves the panel
+# Parabolas that are tangent to an axis make spikes, which are far thinner than an even grid.
+_NEAR_AXES = np.add.outer([0, 90, 180, 270], np.outer([-1, 1], np.geomspace(1e-9, 1, 300)).flat)
+_ANGLES = np.union1d(np.arange(1440) / 4, _NEAR_AXES % 360)
+_STALK = Style("the apple's stalk", look.INK, 0.8, fill=look.WHITE)
 _QUOTIENT = replace(look.FUNCTION, label="quotient (f(x + td) − f(x))/t", width=3)
 _NOW = replace(look.CENTER, label="x + td (turn it)")
 
@@ -79,14 +84,13 @@ class ZoomExplorer(FunctionExplorer):
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
         if point is not None and action in ("drag", "click"):
-            across, up = point - self._x
-            self.controls["angle"].value = round(np.degrees(np.arctan2(up, across))) % 360
+            self.controls["angle"].value = round(degrees(point - self._x)) % 360
 
     def _quotients(self, t: ArrayLike, d: Matrix) -> Vector:
         lengths = np.reshape(t, (-1, 1))
         values = self._surface.values(np.vstack([self._x, self._x + lengths * d]))
         if np.isnan(values[0]):
-            raise ValueError("f has no finite value at the point that we zoom in on.")
+            raise ValueError("f has no finite value or limit at x, so it is not continuous there.")
         return (values[1:] - values[0]) / lengths[:, 0]
 
     def _limits(self, d: Vector) -> tuple[float, float]:
@@ -103,6 +107,8 @@ class ZoomExplorer(FunctionExplorer):
             arrow(replace(look.DIRECTION, label=""), self._x, 0.93 * t * d),
             Mark(_NOW, (self._x + t * d)[None], handles=["d"]),
         ]
+        if self._surface.fun is apple:  # it has no width, so the contours cannot show it
+            marks.insert(0, Mark(_STALK, corners(((-t / 50, t / 50), (0, min(0.4, 2 * t))))))
         shading = self._surface.contours(window, True).shaded
         plane = Panel(LEFT, window, "Around x (darker: f is lower)", ("x₁", "x₂"), marks, shading)
         panel, caption = (self._along if self._value("view") == "Along d" else self._around)(
@@ -133,7 +139,7 @@ class ZoomExplorer(FunctionExplorer):
         return _panel(exponents, curves, (np.log10(t), now), *axis), caption
 
     def _around(self, t: float, d: Vector, now: float) -> tuple[Panel, str]:
-        angles = np.arange(3600) / 10
+        angles = _ANGLES
         quotients = self._quotients(t, _unit(angles))
         curves, partials = [(_QUOTIENT, quotients)], [self._limits(unit) for unit in np.eye(2)]
         if all(lower == upper and np.isfinite(lower) for lower, upper in partials):

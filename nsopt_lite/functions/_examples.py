@@ -16,6 +16,7 @@ class Example(NamedTuple):
     x0: tuple[float, ...]
     window: Any  # an interval for each variable, or None to let the explorer choose
     text: str = ""  # the same function as a formula, for the reader to edit
+    bounds: Any = None
 
 
 def kinked_rosenbrock(x: Vector) -> Pair:
@@ -88,4 +89,19 @@ AT_THE_ORIGIN = {
     "Absolute value": _typed("|x1|", (0, 0)),
     "Slow swing": _typed("x1 sin(log|x1|)", (0, 0)),
     "Cusp": _typed("sqrt(|x1|)", (0, 0)),
+}
+
+CONVEX = {
+    "Three pieces": KINKED["Three pieces"]._replace(x0=(1.4, 1.1)),
+    "Narrow valley": _typed("|x1| + 4|x2|", (1.5, 0.2), _SQUARE),
+    "Bowl": _typed("(x1 - 0.4)^2 + 2(x2 + 0.3)^2", (-1.2, 1.2), _SQUARE),
+    "CB2": EXAMPLES["CB2 (convex)"],
+    "Crescent (not convex)": EXAMPLES["Crescent"],
+}
+
+CONVEX_ON_A_LINE = {
+    "Two kinks": ON_A_LINE["Two kinks"]._replace(x0=(1.6,)),
+    "Absolute value": _typed("|x|", (1.5,), _LINE),
+    "Lopsided": _typed("exp(x) - 2x + |x + 1|/2", (-1.5,), _LINE),
+    "W (not convex)": ON_A_LINE["W"]._replace(x0=(0.3,)),
 }

@@ -139,7 +139,7 @@ class Sweep:
         takes_a = lead >= 0
         self.kinks.append(Kink(gap, normal, tied, 2.0 * takes_a - 1))
         return Jet(
-            np.where(tied, np.maximum(a.value, b.value), np.where(takes_a, a.value, b.value)),
+            np.where(tied, np.maximum(a.value, b.value) + 0.0, np.where(takes_a, a.value, b.value)),
             np.where(takes_a, self._gradient(a), self._gradient(b)),
             np.where(tied, np.maximum(a.noise, b.noise), np.where(takes_a, a.noise, b.noise)),
             (a.at_pole & (takes_a | tied)) | (b.at_pole & (~takes_a | tied)),

@@ -1,7 +1,7 @@
 """The picture that runs through the course: a bundle in the plane, and a slice through it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from ..model._split import Solution, SplitModel
 from ..model._trajectory import Trajectory
 from . import _styles as look
 from ._line import graph, height_range, model_marks
-from ._scene import LEFT, RIGHT, Mark, Panel, Style, Window, joined
+from ._scene import LEFT, RIGHT, Mark, Panel, Style, Window, corners, joined, scaled
+from ._stabilizers import Overlay
 from ._surface import Contours, Surface
 
 SHADINGS = ("f", "Δ+", "Δ−")
-LEGEND = (
+_LEGEND = (
     look.FUNCTION,
     look.DELTA_PLUS,
     look.DELTA_MINUS,
@@ -42,6 +43,20 @@ class Snapshot:
     solution: Solution | None = None
     trial: Cut | None = None
     target: float | None = None  # the value of f that passes the descent test
+    overlay: Overlay = field(default_factory=Overlay)
+
+    @property
+    def star(self) -> Style:
+        """A step that is no point of the trajectory is not called d_γ."""
+        is_proximal = self.solution is None or np.isfinite(self.solution.gamma)
+        return look.STEP if is_proximal else replace(look.STEP, label="step")
+
+
+def legend(shot: Snapshot, contours: Contours) -> list[Style]:
+    """The same in every frame of a method, so that it does not jump about."""
+    marks = (*contours.lines, *shot.overlay.plane, *shot.overlay.section)
+    own = [mark.style for mark in marks if mark.style.label]
+    return [shot.star if style is look.STEP else style for style in dict.fromkeys([*_LEGEND, *own])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +86,11 @@ def plane(
 ) -> Panel:
     """The plane, with the caller's own marks `under` the trajectory and `over` it."""
     y, model = shot.center.x, shot.model
-    (left, right), (bottom, top) = window
+    left, right = window[0]
     # Regions are cut to a frame a little wider than the window, whose edges then do not show.
-    corners = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
-    frame = corners + 0.05 * (corners - corners.mean(axis=0)) - y
+    frame = corners(scaled(window, 1.05)) - y
 
-    marks = [] if shading == "f" else _level_sets(model, shading == "Δ+", y, frame)
+    marks = [] if shading == "f" else level_sets(model, shading == "Δ+", y, frame)
     normals, limits = trust_region(model)
     trusted = y + clip(frame, (normals, limits))
     if not marks:
@@ -88,6 +102,7 @@ def plane(
         marks.append(Mark(replace(look.TRUST_REGION, opacity=0), trusted))
     marks += [
         Mark(look.SLICE, y + np.outer(line.distances()[[0, -1]], line.direction)),
+        *shot.overlay.plane,
         *under,
     ]
     if shot.solution:
@@ -95,7 +110,7 @@ def plane(
         marks += [
             Mark(look.TRAJECTORY, y + _drawn_path(path, frame)),
             Mark(look.BREAKPOINT, y + path.points[1:]),
-            Mark(look.STEP, (y + shot.solution.d)[None]),
+            Mark(shot.star, (y + shot.solution.d)[None]),
         ]
     title = {
         "f": "The plane (darker: f is lower)",
@@ -106,7 +121,7 @@ def plane(
     return Panel(LEFT, window, title, ("x₁", "x₂"), [*marks, *over], backdrop)
 
 
-def _level_sets(model: SplitModel, plus: bool, y: Vector, frame: Matrix) -> list[Mark]:
+def level_sets(model: SplitModel, plus: bool, y: Vector, frame: Matrix) -> list[Mark]:
     """Nested sets where Δ+ or Δ− is below a level. Their washes add up where it is low."""
     if not plus and not model.minus.any():
         return []
@@ -165,10 +180,11 @@ def cross_section(shot: Snapshot, line: Slice, surface: Surface) -> Panel:
     elif shot.solution and shot.trial:
         length, change = norm(shot.solution.d), shot.trial.f - y.f
         extra = [
-            graph(look.STEP, [length], [shot.solution.v]),
+            *shot.overlay.section,
+            graph(shot.star, [length], [shot.solution.v]),
             graph(look.TRIAL, [norm(shot.trial.x - y.x)], [change]),
         ]
-        wanted += [shot.solution.v, change]
+        wanted += [shot.solution.v, change, *shot.overlay.heights]
         if shot.target is not None:
             span = norm(shot.trial.x - y.x) + np.array([-0.25, 0.25]) * length
             extra.insert(0, graph(look.TARGET, span, [shot.target - y.f] * 2))

@@ -32,11 +32,12 @@ def graph(style: Style, t: ArrayLike, heights: ArrayLike, text: Sequence[str] = 
     return Mark(style, np.column_stack([t, heights]).astype(float), text)
 
 
-def height_range(*heights: ArrayLike) -> Interval:
+def height_range(*heights: ArrayLike, room: float = 0.12) -> Interval:
     """An interval with some room around all the finite heights."""
-    finite = [h for h in np.hstack(heights) if np.isfinite(h)] or [0.0]
-    room = 0.12 * (max(finite) - min(finite)) or 1.0
-    return float(min(finite) - room), float(max(finite) + room)
+    every = np.hstack(heights)
+    finite = every[np.isfinite(every)] if np.isfinite(every).any() else np.zeros(1)
+    margin = room * np.ptp(finite) or 1.0
+    return float(finite.min() - margin), float(finite.max() + margin)
 
 
 def model_marks(model: SplitModel, direction: Vector, window: Window, f: Matrix) -> list[Mark]:

@@ -102,6 +102,7 @@ class Panel:
     labels: tuple[str, str]
     marks: Sequence[Mark]
     backdrop: tuple[Mark, ...] = ()
+    logs: tuple[bool, bool] = (False, False)  # whether a coordinate is the log₁₀ of what it shows
 
     def to_picture(self, points: Matrix) -> Matrix:
         (left, top, width, height), (low, high) = self.box, np.transpose(self.window)
@@ -117,6 +118,8 @@ class Panel:
     def axis(self, index: int) -> tuple[str, dict[float, str]]:
         """The label and the ticks of an axis. An offset or a power of 10 keeps the ticks short."""
         (low, high), label = self.window[index], self.labels[index]
+        if self.logs[index]:
+            return label, _log_ticks(low, high)
         decade, origin, unit = int(np.floor(np.log10(high - low))), 0.0, 1.0
         if high - low < 0.05 * abs(low):
             origin = round((low + high) / 2, -decade)
@@ -130,6 +133,16 @@ class Panel:
         return label, {x: number(t, 6) for x, t in zip(places, ticks) if low <= x <= high}
 
 
+def _log_ticks(low: float, high: float) -> dict[float, str]:
+    powers = range(int(np.floor(low)), int(np.ceil(high)) + 1)
+    if high - low < 2:
+        ticks = {p + np.log10(m): number(m * 10.0**p, 6) for p in powers for m in (1, 2, 5)}
+    else:
+        every = 1 + int(high - low) // 8
+        ticks = {p: f"10{str(p).translate(_RAISED)}" for p in powers if p % every == 0}
+    return {float(place): name for place, name in ticks.items() if low <= place <= high}
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     panels: Sequence[Panel]
@@ -141,6 +154,18 @@ class Scene:
 def square(middle: Vector, half_width: float) -> Window:
     (left, bottom), (right, top) = middle - half_width, middle + half_width
     return (float(left), float(right)), (float(bottom), float(top))
+
+
+def corners(window: Window) -> Matrix:
+    (left, right), (bottom, top) = window
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+
+
+def scaled(window: Window, factor: float) -> Window:
+    """The window with the same middle, and sides that many times as long."""
+    middles = np.mean(window, axis=1, keepdims=True)
+    (left, right), (bottom, top) = (middles + factor * (window - middles)).tolist()
+    return (left, right), (bottom, top)
 
 
 def legend_of(*panels: Panel) -> list[Style]:

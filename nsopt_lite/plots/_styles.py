@@ -38,16 +38,39 @@ PATH_AHEAD = Style("path to come", GREY, 1.4, dash=(4, 4))
 BALL = Style(color=INK, width=1.2, dash=(6, 4))
 
 POINT = replace(CENTER, label="x (drag it)")
-KINK = Style("kink", "#444444", 1.6, dash=(5, 3))
+KINK = Style("kink", "#555555", 1.2, dash=(8, 2.5))
 ORIGIN = Style("0", WHITE, 1, fill=INK, marker="cross", size=8)
 DIRECTION = Style("direction d", INK, 2.4)
+KNOB = Style("", INK, 1.6, fill=WHITE, marker="circle", size=4.5)
 SUPPORTING_LINE = Style("largest g·d", INK, 1.3, dash=(1.5, 3.5))
 SUBDIFFERENTIAL = Style("∂f(x)", INDIGO, 4, fill=INDIGO, opacity=0.25)
 SUBGRADIENT = Style("", WHITE, 1, fill=INDIGO, marker="circle", size=6.5)
-SLOPES = Style("subgradients", INDIGO, 2.4)
+SLOPES = Style("graph of ∂f", INDIGO, 2.4)
 ENLARGEMENT = Style("", SAND, 2.6, dash=(7, 3), fill=SAND, opacity=0.25)
 LEAST_NORM = Style("least-norm g*", INK, 1.2, fill=ROSE, marker="diamond", size=9)
 DESCENT = Style("direction of −g*", ROSE, 4.5)
 EPIGRAPH = Style("epigraph", fill=GREY, opacity=0.15)
 CHORD = Style("chord", SAND, 3.4, dash=(9, 4))
 GOLDSTEIN_BALL = Style("ball of radius ε", SAND, 3)
+
+BOX = Style("box", INK, 1.8)
+STEP_BALL = Style("ball ‖d‖ ≤ τ", INDIGO, 2.6, dash=(2.5, 3.5))
+LEVEL = Style("level", SAND, 2.6, dash=(7, 3))
+LEVEL_SET = replace(LEVEL, label="level set", fill=SAND, opacity=0.25)
+PENALTY = Style("penalty", ROSE, 2.6)
+LOWER_BOUND = Style("lower bound", INDIGO, 1.8, dash=(2.5, 3.5))
+UPPER_BOUND = Style("best value", GREY, 1.8, dash=(8, 4))
+ELLIPSE = Style("ellipse", INDIGO, 2.6)
+NEXT_ELLIPSE = Style("next ellipse", INDIGO, 1.8, dash=(6, 4), fill=INDIGO, opacity=0.1)
+CUT_EDGE = Style("edge of the cut", BLUE, 1.6)
+MINIMIZER = Style("minimizer", WHITE, 1, fill=INK, marker="diamond", size=8)
+
+# For curves that compare runs or functions, and stand for none of the objects above.
+SERIES = (
+    Style("", INK, 2.6),
+    Style("", INDIGO, 3, dash=(9, 4)),
+    Style("", ROSE, 3.4, dash=(2.5, 3)),
+    Style("", SAND, 2.8, dash=(12, 3, 3, 3)),
+    Style("", GREY, 1.4),
+    Style("", GREY, 1.6, dash=(5, 5)),
+)

@@ -62,7 +62,10 @@ class Surface:
             polygons, offsets = tracer.filled(low - 1 - abs(low), level)
             rings = [ring for p, o in zip(polygons, offsets) for ring in np.split(p, o[1:-1])]
             shades.append(Mark(Style(fill=INK, opacity=0.275 / len(levels)), joined(rings)))
-        return Contours((lines,), (*shades, lines))
+        drawn: tuple[Mark, ...] = (lines,)
+        if isinstance(self.fun, Formula) and not rough:
+            drawn += (kink_lines(self.fun, window),)
+        return Contours(drawn, (*shades, *drawn))
 
 
 def _tracer(points: Matrix, z: Matrix) -> Any:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from formulas import formulas
-from hypothesis import given
+from hypothesis import given, settings
 
 import nsopt_lite as ns
 from nsopt_lite.analysis import NotLipschitzError, support
@@ -38,6 +38,10 @@ def heights(points):
         ("|y - x^2| - |y + x^2|", (0, 0), [[0, -2], [0, 0]]),
         ("relu(min(y - x^2, 2x^2 - y))", (0, 0), [[0, -1], [0, 1]]),
         ("relu(min(y - 2x^2, x^2 - y))", (0, 0), [[0, 0]]),
+        ("|y - x^2 + 2000x^3| - |y|", (0, 0), [[0, -2], [0, 0]]),
+        ("relu(min(y, x^3 - 1e-4x^2 - y))", (0, 0), [[0, 0]]),
+        ("relu(x^4 - |y|)", (0, 0), [[0, -1], [0, 1]]),
+        ("relu((x - 1)^2 - |y - 1|)", (1, 1), [[0, -1], [0, 1]]),
         ("relu((x + y - 2)^3 - |y - x|)", (1, 1), [[-1, 1], [1, -1]]),
         ("|x^2 + y^2 - 1| - 2|norm(x, y) - 1|", (0.6, 0.8), [[0, 0]]),
     ],
@@ -57,6 +61,8 @@ def test_exact_sets(text, x, vertices):
         ("x^3/(x^2 + y^2)", (0, 0), [[0, 0], [9 / 8, -(27**0.5) / 8], [9 / 8, 27**0.5 / 8]]),
         ("sqrt(x^2 + y^4)", (0, 0), [[-1, 0], [1, 0]]),
         ("sqrt(x^2 - 2x + 1)", 1, [[-1], [1]]),
+        ("sqrt(x^2 + 2xy + y^2)", (0, 0), [[-1, -1], [1, 1]]),
+        ("sqrt((y - x^2)^2) - |y|", (0, 0), [[0, -2], [0, 0]]),
         ("sqrt(x^2) - |x|", 0, [[0]]),
         ("x sqrt(|x|)", 0, [[0]]),
         ("sin(x)/x", 0, [[0]]),
@@ -115,6 +121,7 @@ def test_piecewise_linear_sets_against_differences_all_around(formula):
     assert len(vertices) < 3 or (turns > 0).all()
 
 
+@settings(max_examples=120)
 @given(formulas(curved=False))
 def test_a_curved_change_of_variables_obeys_the_chain_rule(formula):
     """Its Jacobian at (1, 2) is a rotation, so the set only turns, although the kinks bend."""

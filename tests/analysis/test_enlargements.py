@@ -40,6 +40,11 @@ def test_goldstein_from_values_alone():
     assert [support(vertices, d) for d in [(1, 0), (-1, 0), (0, -1)]] == pytest.approx([1, 1, -1])
 
 
+def test_differences_shrink_with_the_ball():
+    vertices = ns.goldstein(lambda x: abs(x).max(), (0, 0), 1e-6)
+    assert abs(vertices).sum(axis=1) == pytest.approx([1] * 4)
+
+
 def test_goldstein_refuses_what_it_cannot_mean():
     with pytest.raises(NotLipschitzError, match="on that ball"):
         ns.goldstein("sqrt(x)", 0.1, 0.2)

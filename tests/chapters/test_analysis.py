@@ -51,10 +51,17 @@ def test_chapter_7_zoom():
         assert zoom.caption.endswith(f"by up to {gap}.")
 
 
+def test_chapter_7_the_zoom_sees_the_spike_of_exercise_1():
+    zoom = fresh(7, "zoom")
+    zoom.controls["view"].value, zoom.controls["t"].value = "All directions", 1e-5
+    zoom.controls["formula"].value = "x1^3 x2/(x1^4 + x2^2)"
+    assert zoom.caption.endswith("by up to 0.5.")
+
+
 def test_chapter_7_sandbox_and_chord():
     sandbox = fresh(7, "sandbox")
     assert "I− = {2}" in sandbox.caption
-    for text, has_minus in ("x1^2 + |x2|", False), ("cos(2x1) + x2^2/4", True):
+    for text, has_minus in ("x1^2 + |x2|", False), ("cos(x1) + cos(x2)", True):
         sandbox.controls["formula"].value = text
         assert sandbox.model.minus.any() == has_minus
     chord = fresh(7, "chord")
@@ -63,7 +70,7 @@ def test_chapter_7_sandbox_and_chord():
     chord.controls["function"].value = "Cusp"
     drag(chord, "x", (1, 1))
     drag(chord, "z", (-1, 1))
-    assert "not Lipschitz near (0)" in chord.caption
+    assert "not Lipschitz near 0:" in chord.caption
 
 
 def test_chapter_8_only_the_ridge_is_not_regular():

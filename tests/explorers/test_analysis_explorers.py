@@ -54,7 +54,7 @@ def test_only_real_kinks_are_drawn():
 def test_the_caption_tells_regular_from_not():
     explorer = ns.explorers.subdifferential("|x| - |y|")
     explorer.controls["angle"].value = 0
-    assert "f′(x; d) = 1: the largest" in explorer.caption
+    assert "f′(x; d) = 1, and so is the largest" in explorer.caption
     explorer.controls["angle"].value = 90
     assert "f′(x; d) = −1, but the largest g·d in ∂f(x) is f°(x; d) = 1" in explorer.caption
 

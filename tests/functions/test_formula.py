@@ -39,7 +39,7 @@ READINGS = {
     ],
     2 * x - 3 * y: ["2x - 3y", "2 x − 3 y", "2⋅x – 3×y", "2(x - 1.5y)", "2*x+-3*y", ".2e1x-30E-1y"],
     x * y * z: ["xyz", "x y z", "x1x2x3", "(x)(y)(z)", "x_1 x_2 x_3", "XYZ"],
-    x**2 * y: ["x^2y", "x²y", "x^2 y", "x y^1 x"],
+    x**2 * y: ["x^2y", "x.^2.*y", "x²y", "x^2 y", "x y^1 x"],
     -(x**2): ["-x^2", "−x²", "--(-x^2)"],
     x**2 / 2: ["x^2/2", "½x²", "(1/2)x^2", "1/2*x^2", r"\frac{1}{2}x^2", "x² ÷ 2"],
     x ** (2**3): ["x^2^3"],
@@ -60,7 +60,7 @@ READINGS = {
     sin(2 * x): ["sin 2x", "sin2x", "2 sin x cos x"],
     sin(x) ** 2: ["sin(x)^2", "sin^2(x)", "sin²x"],
     cos(x**2): ["cos x^2"],
-    log(x, 10): ["log10(x)", "log_10(x)", "np.log10(x)"],
+    log(x, 10): ["log10(x)", "log10|x|", "log_10(x)", "np.log10(x)"],
     sqrt(x): ["sqrt x", "√x", "x^0.5", "x^(1/2)", r"\sqrt{x}"],
     max(x, y, z): ["max(x,y,z)", "max{x, y, z}", "np.max([x, y, z])", r"\max\{x_1, x_2, x_3\}"],
     min(x, y) + max(y, 0): ["np.minimum(x, y) + ReLU(y)", "min(x) + relu(x2)"],
@@ -118,7 +118,9 @@ def test_text_as_people_type_it(text, value):
         ("»max(x)", "two arguments"),
         ("»abs(x, y)", "1 argument"),
         ("»norm(x, 1)", "entry or the p"),
-        ("»norm_0(x, y)", "at least 1"),
+        ("»norm_0(x, y)", "1 to 20"),
+        ("»norm(x, y, 2)", "entry or the p"),
+        ("x^»+ + y", "relu"),
         ("»(x, y) + 1", "vector"),
         ("x^2 »<= 1", "condition"),
         ("x»!", "character"),
@@ -218,6 +220,7 @@ def test_at_a_kink_the_subgradient_is_in_the_clarke_set(formula):
         ("norm(x, y)^2 + x", (0, 0), 0, [1, 0]),
         ("max(1, norm(x, y))", (0, 0), 1, [0, 0]),
         ("sqrt(relu(x))", -1, 0, [0]),
+        ("min(1/|x|, 1)", 0, 1, [0]),
         ("|x|^1.5", 0, 0, [0]),
         ("sin(x)/x", 0, 1, [0]),
         ("(x^2 - 1)/(x - 1)", 1, 2, [1]),
@@ -252,6 +255,7 @@ def test_the_number_of_variables():
     assert [ns.Formula(text).n for text in ("3", "y", "x[2]", "f(x, y) = x")] == [1, 2, 3, 2]
     assert ns.Formula("x^2", n=5)([3, 0, 0, 0, 0])[1].tolist() == [6, 0, 0, 0, 0]
     assert ns.Formula("||x||", n=2)([3, 4])[0] == 5
+    assert ns.Formula("np.max(np.abs(x))", n=2)([3, -4])[0] == 4
     assert ns.Formula("f(y, x) = x")([3, 4])[0] == 4
     with pytest.raises(ValueError, match="n=2"):
         ns.Formula("|x|")([1, 2])

@@ -119,6 +119,9 @@ class _Parser:
             negative ^= sign.kind == "-"
         start, result = self.next, self.atom()
         if self.take("^"):
+            signs = [token.kind for token in self.tokens[self.at : self.at + 2]]
+            if signs[0] == "+" or signs in (["-", "+"], ["-", "-"]):
+                raise self.error("For the positive part of x, write relu(x).")
             exponent = self.factor()
             self.check_exponent(result)
             result = self.node(start, "power", result, exponent)
@@ -183,8 +186,8 @@ class _Parser:
 
     def norm(self, first: Token, parts: list[Node], order: Token | None) -> Node:
         p = order.value or 0.0 if order else 2.0
-        if p < 1:
-            raise self.error("The p of a norm must be at least 1.", first)
+        if not (1 <= p <= 20 or p == inf):  # a higher power would underflow
+            raise self.error("The p of a norm must be from 1 to 20, or inf.", first)
         return self.node(first, "norm", *_entries(parts), value=p)
 
     def call(self, name: Token) -> Node:
@@ -210,6 +213,12 @@ class _Parser:
             return self.node(name, name.text, *parts)
         if name.text == "hypot":
             return self.norm(name, parts, None)
+        if name.text == "abs" and [part.kind for part in parts] == ["vector"]:  # as in NumPy
+            sizes = Node(
+                "vector", tuple(self.node(name, "abs", entry) for entry in _entries(parts))
+            )
+            self.vectors[sizes] = name
+            return sizes
         count = 2 if name.text == "pow" else 1
         if len(parts) != count:
             raise self.error(f"{name.text} takes {count} argument{'s' * (count - 1)}.", name)
@@ -217,14 +226,12 @@ class _Parser:
 
     def named_norm(self, name: Token, order: Token | None) -> Node:
         """norm(x, y) lists entries, and NumPy's norm([x, y], 1) gives a vector and its p."""
-        start, parts = self.at, self.arguments(name)
-        kinds = [token.kind for token in self.tokens[start + 1 : self.at - 1]]
-        if not order and len(parts) == 2 and parts[1].kind == "number":
-            if parts[0].kind == "vector":
+        parts = self.arguments(name)
+        if not order and len(parts) > 1 and parts[-1].kind == "number":
+            if len(parts) == 2 and parts[0].kind == "vector":
                 return self.norm(name, parts[:1], name._replace(value=parts[1].value))
-            if kinds == ["variable", ",", "number"]:
-                message = "Is the number an entry or the p? Write norm([x, 1]) or norm1(x)."
-                raise self.error(message, name)
+            message = "Is the number an entry or the p? Write norm([x, 1]) or norm1(x)."
+            raise self.error(message, name)
         return self.norm(name, parts, order)
 
     def fraction_part(self) -> Node:
@@ -241,7 +248,7 @@ class _Parser:
         if self.take(*OPENING):
             return self.enclosed()
         first, argument = self.next, self.factor()
-        is_multiple = argument.kind == "number" and self.next.kind in ("variable", "item")
+        is_multiple = argument.kind in ("number", "pi") and self.next.kind in ("variable", "item")
         if is_multiple and name.text in ("sin", "cos"):
             argument = self.node(first, "multiply", argument, self.factor())
         if self.next.kind in (*_STARTS_AN_ATOM, "/") and self.next.kind != "function":

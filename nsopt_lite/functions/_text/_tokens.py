@@ -27,7 +27,7 @@ _HEADING = re.compile(rf"\s*(?:lambda\s+({_NAMES})\s*:|\w+\s*(?:\(\s*({_NAMES})\
 _ORDER = r"[0-9]+(?:\.[0-9]+)?|\\?inf(?:ty)?"
 _TOKEN = re.compile(
     rf"""(?P<blank> \s+ | \\[,;:!\ ] | \\(?:left|right|bigg?[lr]?|displaystyle)(?![a-z]|\\?\|)
-                  | [.;]\s*$ )
+                  | [.;]\s*$ | \.(?=[*/^]) )
       | (?P<number> (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:e[-+]?[0-9]+)? )
       | (?P<bar> \\[lr]?vert(?![a-z]) | (?:\\(?:left|right|bigg?[lr]?))?\\?\| | ‖ )
       | (?P<sign> \*\* | \\(?:cdot|times)(?![a-z]) | \\?[{{}}] | [-+*/^,()\[\]] )
@@ -38,7 +38,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _INDEX = re.compile(r"_?([0-9]+)|\s*_\s*(?:([0-9]+)|\{\s*([0-9]+)\s*\})|\s*\[\s*([0-9]+)\s*\]")
-_GLUED_ORDER = re.compile(r"[0-9]+(?=\s*\()")
+_GLUED_ORDER = re.compile(r"[0-9]+(?=\s*[(|])")
 _SIGNS = {"**": "^", r"\cdot": "*", r"\times": "*", r"\{": "{", r"\}": "}"}
 
 

@@ -1,5 +1,7 @@
 """Which coordinate each name stands for, and how many there are."""
 
+import re
+
 from .._tree import Node
 from ._source import FormulaError, Source, Token
 
@@ -20,7 +22,7 @@ class Variables:
         if len(declared) <= 1 and "".join(declared).isalpha() == bool(declared):
             letter = "".join(declared) or "x"
             is_alone = all(token.text == letter for token in used)
-            if numbered or ((n or 1) > 1 and is_alone and _has_norm(tokens)):
+            if numbered or ((n or 1) > 1 and is_alone and _takes_vector(tokens)):
                 self._vector = letter
         self.names = declared or ["x", "y", "z"]
         if self._vector:
@@ -71,6 +73,9 @@ class Variables:
         return self.names.index(name)
 
 
-def _has_norm(tokens: list[Token]) -> bool:
-    kinds = " ".join(token.kind for token in tokens)
-    return any(token.text in ("norm", "‖") for token in tokens) or "< < variable > >" in kinds
+def _takes_vector(tokens: list[Token]) -> bool:
+    """Whether the text has a norm, or a maximum of x alone."""
+    words = " ".join(token.text if token.kind == "function" else token.kind for token in tokens)
+    alone = r"(max|min) \( (variable|abs \( variable \)) \)"
+    has_bars = any(token.text == "‖" for token in tokens) or "< < variable > >" in words
+    return has_bars or "norm" in words or bool(re.search(alone, words))

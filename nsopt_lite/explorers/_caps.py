@@ -1,0 +1,105 @@
+"""Nemirovski's example: each cut removes only a small cap of the sphere."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import ipywidgets as widgets
+import numpy as np
+
+from .._arrays import Matrix, Vector
+from ..analysis._hulls import circle
+from ..methods._nemirovski import adversarial_run, sphere_points
+from ..plots import _styles as look
+from ..plots._scene import LEFT, SQUARE, Mark, Panel, Scene, Style, legend_of, number, ring, square
+from . import _controls as ui
+from ._captions._phrases import counted
+from ._explorer import Explorer
+
+_CAP = Style("cut off", look.BLUE, 1, fill=look.BLUE, opacity=0.22)
+_ARC = replace(_CAP, label="", width=2.5, opacity=0.6)  # on the circle, a cap is a thin sliver
+_RIM = Style("‖y‖ = 1", look.INK, 2)
+_NEXT = replace(look.STEP, label="next iterate")
+
+
+def caps() -> "CapsExplorer":
+    """Kelley's run on Nemirovski's example, for y on a circle and on a sphere, side by side."""
+    return CapsExplorer()
+
+
+@lru_cache(maxsize=64)
+def _run(n: int, epsilon: float) -> Matrix:
+    return adversarial_run(sphere_points(n), epsilon)
+
+
+class CapsExplorer(Explorer):
+    def __init__(self) -> None:
+        super().__init__()
+        epsilon = ui.slider(
+            widgets.FloatLogSlider,
+            "ε",
+            value=10**-1.6,
+            min=-2.5,
+            max=-0.7,
+            step=0.1,
+            readout_format=".2g",
+        )
+        cuts = ui.slider(widgets.IntSlider, "Cuts", value=12, min=1, max=self._most(epsilon.value))
+        row = ui.row(self._control("epsilon", epsilon, self._rescale), self._control("cuts", cuts))
+        self.children = (row, self._canvas)
+        self._update(lambda: None)
+
+    @staticmethod
+    def _most(epsilon: float) -> int:
+        return len(_run(3, epsilon))
+
+    def _rescale(self) -> None:
+        ui.set_slider(
+            self.controls["cuts"], 1, self._most(self._value("epsilon")), self._value("cuts")
+        )
+
+    def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
+        """There is nothing to drag."""
+
+    def _scene(self) -> Scene:
+        epsilon, count = self._value("epsilon"), self._value("cuts")
+        angle, runs = np.arccos(1 - 2 * epsilon), [_run(n, epsilon) for n in (2, 3)]
+        panels = []
+        for box, run, outline in zip((LEFT, SQUARE), runs, (_arc, _spherical_cap)):
+            n, is_seen = run.shape[1], run[:, 2:].sum(axis=1) >= 0
+            marks = [Mark(_CAP if n == 3 else _ARC, outline(y, angle)) for y in run[:count]]
+            dot = replace(
+                look.PLUS_POINT, label="iterates", size=float(np.clip(22 * angle, 2.5, 6))
+            )
+            marks += [
+                ring(_RIM, np.zeros(2), 1),
+                Mark(dot, run[:count][is_seen[:count], :2]),
+                Mark(_NEXT, run[count : count + 1][is_seen[count : count + 1], :2]),
+            ]
+            if n == 2:
+                inside = replace(look.LEVEL_SET, label="minimizers of f", width=1, opacity=0.12)
+                marks.insert(0, ring(inside, np.zeros(2), 1 - 2 * epsilon))
+            title = "n = 2: the circle" if n == 2 else "n = 3: the near half of the sphere"
+            panels.append(Panel(box, square(np.zeros(2), 1.12), title, ("y₁", "y₂"), marks))
+        heading = (
+            f"With ε = {number(epsilon, 2)}, the run takes {counted(len(runs[0]), 'cut')} to cover "
+            f"the circle, and {len(runs[1])} to cover the sphere."
+        )
+        caption = (
+            f"Each cut removes the points within {number(np.degrees(angle))}° of its own. While "
+            "any point is left, the model is least there, and f is still 2ε too high."
+        )
+        return Scene(panels, legend_of(*panels), heading, caption)
+
+
+def _arc(y: Vector, angle: float) -> Matrix:
+    return circle(np.arctan2(y[1], y[0]) + np.linspace(-angle, angle, 12))
+
+
+def _spherical_cap(y: Vector, angle: float) -> Matrix:
+    """The outline of a cap as seen from above. What is behind the rim is pulled onto the rim."""
+    across = np.linalg.svd(y[None])[2][1:]
+    edge = np.cos(angle) * y + np.sin(angle) * circle(np.linspace(0, 2 * np.pi, 21)[1:]) @ across
+    if (edge[:, 2] < 0).all():
+        return np.empty((0, 2))
+    flat = edge[:, :2]
+    return np.where(edge[:, 2:] < 0, flat / np.linalg.norm(flat, axis=1, keepdims=True), flat)

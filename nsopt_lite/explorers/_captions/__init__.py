@@ -1,0 +1,28 @@
+"""What a method decided at one step, and why, in words and numbers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...core._result import Result
+from ...core._step import Step
+from ...model._split import Solution
+from ...plots._scene import number
+from . import _convex
+from ._ncvx import ncvx
+from ._phrases import Words, counted
+
+_NARRATORS = {"ncvx": ncvx, **_convex.NARRATORS}
+
+
+def decision(method: str, step: Step, solution: Solution, settings: Mapping[str, Any]) -> Words:
+    if step.details.get("case") == "look ahead":
+        return "a look ahead", (
+            "f has fallen steadily for a long time, so the driver checks far ahead whether it is "
+            f"unbounded below. There f = {number(step.trial.f)}. The method ignores this point."
+        )
+    return _NARRATORS[method](step, solution, settings)
+
+
+def ending(result: Result) -> Words:
+    heading = f"The end, after {counted(result.nfev, 'call')}: f = {number(result.fun, 7)}."
+    return heading, result.message

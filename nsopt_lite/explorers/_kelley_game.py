@@ -1,0 +1,111 @@
+"""Place cuts by hand, and try to close the gap faster than Kelley's method does."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Vector, finite_vector, real_array
+from .._minimize import minimize
+from ..core._oracle import Function
+from ..functions._examples import CONVEX, CONVEX_ON_A_LINE, Example
+from ..model._box import Box, as_box
+from ..model._cut import Cut
+from ..plots._gaps import Standing, gap_chart, on_a_line, on_the_plane, standing
+from ..plots._scene import Scene, legend_of, number
+from ..plots._surface import Surface
+from . import _controls as ui
+from ._captions._phrases import counted
+from ._function_menu import FunctionExplorer, own_example
+
+_MOST_CUTS = 30
+
+
+def kelley_game(
+    f: Function | str, x0: ArrayLike, bounds: Any, *, cuts: ArrayLike = ()
+) -> "KelleyGame":
+    """Click to place cuts on a hidden function of one or two variables, against Kelley's method.
+
+    Both sides begin with the cut at `x0`, in the finite box `bounds`. `cuts` are moves that the
+    reader has made already.
+    """
+    start = finite_vector(x0, "x0")
+    box = as_box(bounds, start.size)
+    if start.size > 2 or not box.is_finite or np.any(box.low == box.high):
+        raise ValueError("The game needs one or two variables, each with finite bounds low < high.")
+    moves = real_array(cuts, "cuts")
+    if moves.size % start.size or moves.size >= _MOST_CUTS * start.size:
+        raise ValueError(f"cuts must be a list of fewer than {_MOST_CUTS} points like x0.")
+    window = tuple(map(tuple, np.column_stack([box.low, box.high]).tolist()))
+    own = own_example(f, start)._replace(window=window)
+    return KelleyGame(own, list(moves.reshape(-1, start.size)))
+
+
+class KelleyGame(FunctionExplorer):
+    def __init__(self, own: Example, moves: list[Vector]) -> None:
+        super().__init__(CONVEX if len(own.x0) == 2 else CONVEX_ON_A_LINE, own)
+        add = self._control
+        row = ui.row(
+            add("player", ui.toggles(["Your cuts", "Kelley's"])),
+            add("reveal", ui.toggles(["Hide f", "Show f"])),
+            add(
+                "suggest", ui.button("Cut at the star"), lambda: self._place(self._yours[-1].lowest)
+            ),
+            add("undo", ui.button("Undo"), lambda: self._keep(len(self._yours) - 1)),
+            add("reset", ui.button("Start again"), lambda: self._keep(1)),
+        )
+        self.children = (self._function_row, row, self._canvas)
+        self._update(lambda: self._load(moves))
+
+    def _load(self, moves: list[Vector] | None = None) -> None:
+        example = self._example
+        self._surface, self._box = Surface(example.fun), Box(*np.transpose(example.window))
+        start = self._surface.cut(self._box.project(np.array(example.x0, dtype=float)))
+        self._yours = [standing([start], self._box)]
+        options = {"maxfev": _MOST_CUTS}
+        run = minimize(
+            example.fun, start.x, method="kelley", bounds=example.window, options=options
+        )
+        cuts: list[Cut] = [start, *(step.trial for step in run.trace)]
+        self._kelleys = [standing(cuts[: k + 1], self._box) for k in range(len(cuts))]
+        for x in moves or []:
+            self._place(x)
+
+    def _place(self, x: Vector) -> None:
+        if len(self._yours) >= _MOST_CUTS:
+            raise ValueError(f"The game ends at {_MOST_CUTS} cuts. Press Undo, or Start again.")
+        cuts = [*self._yours[-1].cuts, self._surface.cut(self._box.project(x))]
+        self._yours.append(standing(cuts, self._box))
+
+    def _keep(self, count: int) -> None:
+        del self._yours[max(count, 1) :]
+
+    def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
+        if action == "click" and point is not None:
+            self._place(point[: len(self._example.x0)])
+
+    def _scene(self) -> Scene:
+        yours, kelleys = self._yours, self._kelleys[: len(self._yours)]
+        shown = (yours if self._value("player") == "Your cuts" else kelleys)[-1]
+        draw = on_a_line if len(self._example.x0) == 1 else on_the_plane
+        board = draw(shown, self._surface, self._example.window, self._value("reveal") == "Show f")
+        board = replace(board, title=f"{self._value('player')}: {board.title}")
+        chart = gap_chart({"you": yours, "Kelley": kelleys})
+        heading = (
+            f"After {counted(len(yours), 'cut')} each, your gap is {number(yours[-1].gap)} and "
+            f"Kelley's is {number(kelleys[-1].gap)}."
+        )
+        return Scene([board, chart], legend_of(board, chart), heading, _comment(shown))
+
+
+def _comment(shown: Standing) -> str:
+    if shown.has_lied:
+        return (
+            "A cut lies above f at a point that has been tried. So f is not convex, and the "
+            "model's least value is no lower bound."
+        )
+    return (
+        f"The best value so far is {number(shown.upper, 4)}, and the model is nowhere below "
+        f"{number(shown.lower, 4)}. Click on the left to cut."
+    )

@@ -1,0 +1,84 @@
+"""Kelley's method on ½x²: the better the second point, the worse the third."""
+
+from dataclasses import replace
+
+import ipywidgets as widgets
+import numpy as np
+
+from .._arrays import Vector
+from ..model._split import SplitModel
+from ..plots import _styles as look
+from ..plots._line import graph
+from ..plots._scene import LEFT, RIGHT, Panel, Scene, legend_of, number
+from . import _controls as ui
+from ._explorer import Explorer
+
+_KELLEY = replace(look.STEP, label="Kelley's x₃")
+_HELD = replace(look.LEAST_NORM, label="x₃ with a penalty")
+
+
+def overshoot() -> "OvershootExplorer":
+    """Cuts of ½x² at x₁ = 1 and x₂ = −ε, and the next point with and without a penalty."""
+    return OvershootExplorer()
+
+
+def _model(epsilon: float) -> SplitModel:
+    """The two cuts, seen from x₂, which is the better point."""
+    return SplitModel([[-epsilon], [1.0]], [0, (1 + epsilon) ** 2 / 2])
+
+
+class OvershootExplorer(Explorer):
+    def __init__(self) -> None:
+        super().__init__()
+        epsilon = ui.slider(widgets.FloatSlider, "ε", value=0.15, min=0.01, max=0.99, step=0.01)
+        gamma = ui.slider(widgets.FloatLogSlider, "γ", value=10**-0.3, min=-1, max=2, step=0.1)
+        row = ui.row(self._control("epsilon", epsilon), self._control("gamma", gamma))
+        self.children = (row, self._canvas)
+        self._update(lambda: None)
+
+    def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
+        if point is not None and action in ("drag", "click"):
+            self.controls["epsilon"].value = round(-point[0], 2)
+
+    def _third_points(self, epsilon: float) -> tuple[float, float]:
+        path = _model(epsilon).trajectory()  # it ends at the minimizer of the model
+        return path.points[-1, 0] - epsilon, path(self._value("gamma"))[0] - epsilon
+
+    def _scene(self) -> Scene:
+        epsilon, x = self._value("epsilon"), np.linspace(-1.1, 1.1, 221)
+        kelley, held = self._third_points(epsilon)
+
+        def model(at: Vector) -> Vector:
+            return epsilon**2 / 2 + _model(epsilon).delta_plus(at[:, None] + epsilon)
+
+        marks = [
+            graph(look.ZERO, x[[0, -1]], [0, 0]),
+            graph(look.FUNCTION, x, x**2 / 2),
+            graph(replace(look.DELTA_PLUS, label="model"), x, model(x)),
+            graph(replace(look.PLUS_POINT, label="x₁"), [1], [0.5]),
+            graph(_KELLEY, [kelley], model(np.array([kelley]))),
+            graph(_HELD, [held], model(np.array([held]))),
+            replace(
+                graph(
+                    replace(look.CENTER, label="x₂ = −ε (drag it)"), [-epsilon], [epsilon**2 / 2]
+                ),
+                handles=["x"],
+            ),
+        ]
+        line = Panel(LEFT, ((-1.1, 1.1), (-0.6, 0.65)), "Two cuts of ½x²", ("x", "f(x)"), marks)
+
+        sizes = np.linspace(0.01, 0.99, 50)
+        errors = abs(np.array([self._third_points(size) for size in sizes]))
+        marks = [
+            graph(look.SERIES[0], sizes, errors[:, 0]),
+            graph(look.SERIES[2], sizes, errors[:, 1]),
+            graph(_KELLEY, [epsilon], [abs(kelley)]),
+            graph(_HELD, [epsilon], [abs(held)]),
+        ]
+        labels = ("distance of x₂ from 0", "distance of x₃ from 0")
+        errors_panel = Panel(RIGHT, ((-0.04, 1.03), (-0.04, 0.94)), "For every ε", labels, marks)
+        heading = f"From x₂ = {number(-epsilon)}, Kelley goes to x₃ = {number(kelley)}."
+        caption = (
+            f"With the penalty (x − x₂)²/(2γ) added to the model, x₃ = {number(round(held, 9))}."
+        )
+        return Scene([line, errors_panel], legend_of(line), heading, caption)

@@ -1,0 +1,81 @@
+"""Stills that compare runs or functions."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Matrix, real_array
+from ..core._oracle import Function
+from ..functions._formula import as_function
+from ._line import height_range
+from ._picture import Picture
+from ._scene import LEFT, RIGHT, WIDE, Box, Mark, Panel, Scene, checked_window, legend_of
+from ._styles import SERIES, START, STEP
+from ._surface import Surface
+
+Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
+
+
+def curves(series: Series, labels: tuple[str, str], caption: str = "", *, log: str = "") -> Picture:
+    """Up to six curves, given as {name: (x, y)}, each in a line style of its own.
+
+    `labels` name the two axes. `log` is "x", "y" or "xy" for logarithmic ones.
+    """
+    if log not in ("", "x", "y", "xy"):
+        raise ValueError(f'log must be "", "x", "y" or "xy", but it is {log!r}.')
+    panel = chart(WIDE, "", _counted(series), labels, log)
+    return Picture(Scene([panel], legend_of(panel), caption, ""))
+
+
+def chart(box: Box, title: str, series: Series, labels: tuple[str, str], log: str) -> Panel:
+    logs = ("x" in log, "y" in log)
+    marks = [
+        Mark(replace(style, label=str(name)), _placed(name, pair, logs))
+        for style, (name, pair) in zip(SERIES, series.items())
+    ]
+    x, y = np.vstack([mark.points for mark in marks]).T
+    across = height_range(x, room=0.02)
+    return Panel(box, (across, height_range(y, room=0.06)), title, labels, marks, logs=logs)
+
+
+def _placed(name: str, pair: tuple[ArrayLike, ArrayLike], logs: tuple[bool, bool]) -> Matrix:
+    columns = [real_array(column, f"The curve {name!r}") for column in pair]
+    if len(columns) != 2 or columns[0].ndim != 1 or columns[0].shape != columns[1].shape:
+        raise ValueError(f"The curve {name!r} must be a pair (x, y) of vectors of one length.")
+    with np.errstate(all="ignore"):
+        points = np.column_stack([np.log10(c) if log else c for c, log in zip(columns, logs)])
+    return np.where(np.isfinite(points), points, np.nan)
+
+
+def paths(
+    fun: Function | str, runs: Mapping[str, ArrayLike], window: ArrayLike, caption: str = ""
+) -> Picture:
+    """Runs on a function of two variables, given as {name: points}, and f along each of them.
+
+    `window` is ((left, right), (bottom, top)).
+    """
+    surface, frame = Surface(as_function(fun, 2)), checked_window(window)
+    points = {name: real_array(run, f"The run {name!r}") for name, run in _counted(runs).items()}
+    if any(run.ndim != 2 or run.shape[1] != 2 or not len(run) for run in points.values()):
+        raise ValueError("Each run must be a list of points with two coordinates.")
+    series = {name: (np.arange(len(run)), surface.values(run)) for name, run in points.items()}
+    values = chart(RIGHT, "f along the way", series, ("step", "f"), "")
+    marks = [Mark(replace(m.style, width=2), run) for m, run in zip(values.marks, points.values())]
+    marks.append(
+        Mark(replace(START, label="start", size=11), np.array([r[0] for r in points.values()]))
+    )
+    marks.append(
+        Mark(replace(STEP, label="end", size=10), np.array([r[-1] for r in points.values()]))
+    )
+    shading = surface.contours(frame, False).shaded
+    plane = Panel(LEFT, frame, "The plane (darker: f is lower)", ("x₁", "x₂"), marks, shading)
+    return Picture(Scene([plane, values], legend_of(plane), caption, ""))
+
+
+def _counted(series: Mapping[str, Any]) -> Mapping[str, Any]:
+    if not isinstance(series, Mapping) or not 1 <= len(series) <= len(SERIES):
+        raise ValueError(f"Give a dict with 1 to {len(SERIES)} named entries.")
+    return series

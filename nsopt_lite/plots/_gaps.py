@@ -1,0 +1,115 @@
+"""Cutting planes on a box: the model, the two bounds, and the gap between them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import Vector, norm
+from ..model._box import Box
+from ..model._cut import Cut, linearization_errors
+from ..model._on_a_box import lowest_point
+from ..model._regions import clip, plus_below
+from ..model._split import SplitModel
+from . import _styles as look
+from ._bundle import level_sets
+from ._charts import chart
+from ._line import graph, height_range
+from ._scene import LEFT, RIGHT, Mark, Panel, Window, corners, scaled
+from ._stabilizers import box_outline
+from ._surface import Surface
+
+_MODEL = replace(look.DELTA_PLUS, label="model")
+_LOWEST = replace(look.STEP, label="the model is least")
+_OPEN = replace(look.LEVEL_SET, label="could still be better")
+_SMALLEST = 1e-7  # a closed gap is drawn here
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """What some cuts say about the minimum over a box. `model` is centered at the first."""
+
+    cuts: Sequence[Cut]
+    model: SplitModel
+    lowest: Vector
+    lower: float
+    upper: float
+    has_lied: bool
+
+    @property
+    def gap(self) -> float:
+        gap = self.upper - self.lower
+        return gap if abs(gap) > 1e-12 * max(abs(cut.f) for cut in self.cuts) else 0.0
+
+
+def standing(cuts: Sequence[Cut], box: Box) -> Standing:
+    first, g = cuts[0], np.array([cut.g for cut in cuts])
+    errors = linearization_errors(cuts, first)
+    top = errors.min()  # below 0 only if f is not convex; the classical model takes all cuts alike
+    model = SplitModel(g, errors - top)
+    depth = max(float(np.ptp([cut.f for cut in cuts])), norm(first.g), 1e-100)
+    answer = lowest_point(g, model.errors, box.low - first.x, box.high - first.x, depth)
+    if answer is None:
+        raise ValueError("These cuts are too badly scaled for the linear program.")
+    lower = first.f - top + float(model.delta_plus(answer[0]))
+    has_lied = any((linearization_errors(cuts, cut) < 0).any() for cut in cuts)
+    return Standing(cuts, model, first.x + answer[0], lower, min(cut.f for cut in cuts), has_lied)
+
+
+def _tried(places: Vector) -> list[Mark]:
+    return [Mark(replace(look.PLUS_POINT, label="points tried"), places)]
+
+
+def _model_offset(state: Standing) -> float:
+    return state.lower - float(state.model.delta_plus(state.lowest - state.cuts[0].x))
+
+
+def on_a_line(state: Standing, surface: Surface, box: Window, reveal: bool) -> Panel:
+    x, ends = np.union1d(np.linspace(*box[0], 400), state.lowest), np.array(box[0])
+    f = surface.values(x[:, None])
+    low, high = height_range(f)
+    bottom = low - 0.35 * (high - low)
+    heights = _model_offset(state) + state.model.delta_plus(x[:, None] - state.cuts[0].x)
+    marks = [graph(look.PLUS_CUT, ends, cut.f + cut.g * (ends - cut.x)) for cut in state.cuts]
+    marks += [
+        graph(look.UPPER_BOUND, ends, [state.upper] * 2),
+        graph(look.LOWER_BOUND, ends, [state.lower] * 2),
+        *([graph(look.FUNCTION, x, f)] if reveal else []),
+        graph(_MODEL, x, heights),
+        graph(_LOWEST, state.lowest, [max(state.lower, bottom + 0.04 * (high - low))]),
+        *_tried(np.array([[cut.x[0], cut.f] for cut in state.cuts])),
+    ]
+    window = height_range(ends, room=0.04), (bottom, high)
+    return Panel(LEFT, window, "the model", ("x", "f(x)"), marks)
+
+
+def on_the_plane(state: Standing, surface: Surface, box: Window, reveal: bool) -> Panel:
+    origin, window = state.cuts[0].x, scaled(box, 1.1)
+    frame = corners(box) - origin
+    still_open = clip(frame, plus_below(state.model, state.upper - _model_offset(state)))
+    shades = [] if reveal else level_sets(state.model, True, origin, frame)
+    marks = [
+        *(replace(mark, style=replace(mark.style, label="")) for mark in shades),
+        *box_outline(box).plane,
+        Mark(_OPEN, origin + still_open),
+        Mark(_LOWEST, state.lowest[None]),
+        *_tried(np.array([cut.x for cut in state.cuts])),
+    ]
+    backdrop = surface.contours(window, False).shaded if reveal else ()
+    title = f"{'f' if reveal else 'the model'} (darker: lower)"
+    return Panel(LEFT, window, title, ("x₁", "x₂"), marks, backdrop)
+
+
+def gap_chart(players: Mapping[str, Sequence[Standing]]) -> Panel:
+    series = {
+        name: (np.arange(1, len(states) + 1), [max(state.gap, _SMALLEST) for state in states])
+        for name, states in players.items()
+    }
+    panel = chart(RIGHT, "The gap", series, ("cuts", "best value − lower bound"), "y")
+    dots = [
+        Mark(replace(look.SUBGRADIENT, fill=mark.style.color, marker=shape, size=5), mark.points)
+        for mark, shape in zip(panel.marks, ("circle", "square"))
+    ]
+    (_, right), (bottom, top) = panel.window
+    window = (0.0, max(right + 0.5, 10.5)), (min(bottom, top - 3), top + 0.1)
+    return replace(panel, window=window, marks=[*panel.marks, *dots])

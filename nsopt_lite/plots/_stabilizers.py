@@ -1,0 +1,86 @@
+"""What holds a step back, in the terms of each method: a box, a ball, a level, an ellipse."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Matrix, Vector, norm
+from ..core._step import Step
+from ..model._regions import clip, plus_below, trust_region
+from ..model._split import Solution, SplitModel
+from . import _styles as look
+from ._line import graph
+from ._scene import Mark, Style, Window, corners, joined, ring
+
+
+class Overlay(NamedTuple):
+    """Marks for the plane, and for the slice along the step, which must show these `heights`."""
+
+    plane: tuple[Mark, ...] = ()
+    section: tuple[Mark, ...] = ()
+    heights: tuple[float, ...] = ()
+
+
+def combined(*overlays: Overlay) -> Overlay:
+    return Overlay(*(sum(parts, ()) for parts in zip(*overlays)))
+
+
+def box_outline(box: Window) -> Overlay:
+    return Overlay((Mark(look.BOX, corners(box)[[0, 1, 2, 3, 0]]),))
+
+
+def height(style: Style, change: float, reach: float) -> Overlay:
+    return Overlay((), (graph(style, [-3 * reach, 3 * reach], [change] * 2),), (change,))
+
+
+def ball(y: Vector, radius: float, depth: float) -> Overlay:
+    """`depth` is the size of the changes of f that the slice shows."""
+    walls = [np.array([[side, -50 * depth], [side, 50 * depth]]) for side in (-radius, radius)]
+    return Overlay((ring(look.STEP_BALL, y, radius),), (Mark(look.STEP_BALL, joined(walls)),))
+
+
+def level(model: SplitModel, y: Vector, change: float, frame: Window, reach: float) -> Overlay:
+    """The steps in S, and in `frame`, along which Δ+ falls to `change` or below."""
+    region = clip(clip(corners(frame) - y, plus_below(model, change)), trust_region(model))
+    line = height(replace(look.LEVEL, label=""), change, reach)
+    return combined(Overlay((Mark(look.LEVEL_SET, y + region),)), line)
+
+
+def penalty(solution: Solution, reach: float) -> Overlay:
+    """The parabola −‖d‖²/(2γ), raised until it touches the model. It does so at d_γ."""
+    t, top = np.linspace(-reach, 2.1 * reach, 80), solution.z / solution.gamma
+    return Overlay((), (graph(look.PENALTY, t, top - t**2 / (2 * solution.gamma)),))
+
+
+def cut_edge(x: Vector, g: Vector, length: float) -> Overlay:
+    """The line through x beyond which the cut, and so a convex f, is above f(x)."""
+    along = length * np.array([-g[1], g[0]]) / (norm(g) or 1.0)
+    return Overlay((Mark(look.CUT_EDGE, np.array([x - along, x + along])),))
+
+
+def ellipse(style: Style, center: Vector, B: Matrix) -> Overlay:
+    return Overlay((Mark(style, center + ring(style, np.zeros(2), 1.0).points @ B.T),))
+
+
+def of_step(method: str, step: Step, solution: Solution, frame: Window) -> Overlay:
+    """`frame` is the method's box, if it has one, and otherwise the window."""
+    y, details, reach = step.center, step.details, norm(solution.d)
+    if details.get("case") == "look ahead":
+        return Overlay()
+    if method in ("proximal-bundle", "btc", "proximal-point"):
+        return penalty(solution, reach)
+    if method == "trust-region-bundle":
+        return ball(y.x, details["ball_radius"], abs(solution.v) + abs(step.trial.f - y.f))
+    if method in ("kelley", "level-bundle"):
+        parts = [height(look.LOWER_BOUND, details["lower"] - y.f, reach)]
+        if "level" in details:
+            parts.append(level(step.model, y.x, details["level"] - y.f, frame, reach))
+        return combined(*parts)
+    edge = cut_edge(y.x, y.g, 3 * float(np.ptp(frame[0])))
+    if method in ("ellipsoid", "r-algorithm"):
+        parts = [ellipse(look.ELLIPSE, y.x, details["B"])]
+        if step.kind == "serious":
+            parts.insert(0, ellipse(look.NEXT_ELLIPSE, step.trial.x, details["B_next"]))
+        return combined(*parts, edge if method == "ellipsoid" else Overlay())
+    return edge if method == "subgradient" else Overlay()
