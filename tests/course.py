@@ -32,11 +32,19 @@ def executed(path):
     return namespace, {cell.id: run_cell(cell.source, namespace) for cell in code}
 
 
+def _chapter(number):
+    (path,) = [path for path in CHAPTERS if int(path.name[:2]) == number]
+    return path
+
+
+def variables(number):
+    return executed(_chapter(number))[0]
+
+
 def fresh(number, cell_id):
     """Run one cell of that chapter again, for an explorer that no other test has touched."""
-    (path,) = [path for path in CHAPTERS if int(path.name[:2]) == number]
-    (source,) = [cell.source for cell in cells(path) if cell.id == cell_id]
-    return run_cell(source, dict(executed(path)[0]))
+    (source,) = [cell.source for cell in cells(_chapter(number)) if cell.id == cell_id]
+    return run_cell(source, dict(variables(number)))
 
 
 def solution_code(cell):

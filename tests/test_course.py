@@ -55,7 +55,9 @@ def work_controls(explorer, names):
 
 def visible_controls(explorer):
     rows = [row for row in explorer.children[:-1] if row.layout.display != "none"]
-    shown = [control for row in rows for control in row.children]
+    shown = [
+        control for row in rows for control in row.children if control.layout.display != "none"
+    ]
     # Play's clock runs in the browser, so the browser test covers it.
     return [name for name, c in explorer.controls.items() if c in shown and name != "play"]
 

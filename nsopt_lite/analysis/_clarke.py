@@ -206,11 +206,12 @@ def _around(approach: Approach, radius: float) -> Matrix:
         steepest.append(np.linalg.norm(gradients, axis=1).max(initial=0.0))
         jumps = np.linalg.norm(np.diff(gradients, axis=0), axis=1)
         marked = np.diff(sweep.column("branch")[:, kept]).any(axis=0)
-        marked |= jumps > 0.02 * max(steepest[-1], approach.scale)
+        slope = max(steepest[-1], approach.scale)
+        marked |= jumps > 0.02 * slope
         if not marked.any() or marked.sum() > 100:
             break
         reach = radius * np.diff(angles)
-        if (abs(np.diff(values)) > 1e3 * (steepest[-1] * reach + noise[1:] + noise[:-1])).any():
+        if (abs(np.diff(values)) > 1e3 * (slope * reach + noise[1:] + noise[:-1])).any():
             raise _refusal(approach.x, "it jumps")
         angles = _subdivided(angles, marked)
     if grows(np.array(steepest)):

@@ -1,14 +1,17 @@
 """The exercises that check themselves: `check("10.1", answer)`."""
 
 from dataclasses import dataclass
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any, Literal
 
-from . import _chapter01, _chapter07, _chapter08, _chapter10
 from ._marking import NotAttempted, Wrong, attempted
 
 __all__ = ["Verdict", "check"]
 
-_CHAPTERS = (_chapter01, _chapter07, _chapter08, _chapter10)
+_CHAPTERS = [
+    import_module(f".{m.name}", __name__) for m in iter_modules(__path__) if "chapter" in m.name
+]
 _CHECKS = {name: check for chapter in _CHAPTERS for name, check in chapter.CHECKS.items()}
 
 

@@ -142,14 +142,13 @@ class BundleExplorer(FunctionExplorer):
         """Run the other method from the same start, and show the same trial."""
         replay = self._loaded()
         self._set_run(self._run(replay.surface, replay.x0))
-        self._show_mode()
 
     def _load(self) -> Replay:
         """Run the function chosen in the menu, and set up both modes for it."""
         self._replay = None
         example = self._example
         trial, arrangement = self._openings.get(self._value("function"), (None, None))
-        replay = self._run(Surface(example.fun), np.array(example.x0, dtype=float))
+        replay = self._run(Surface(example.fun, example.text), np.array(example.x0, dtype=float))
         self._overview = example.window or replay.overview()
         self._set_run(replay, trial or 1 + replay.most_telling(self._overview))
         try:
@@ -196,6 +195,7 @@ class BundleExplorer(FunctionExplorer):
     def _show_mode(self) -> None:
         self.controls["play"].playing = False
         self._replay_row.layout.display = "none" if self._in_sandbox else None
+        self.controls["method"].layout.display = self._replay_row.layout.display
         self._sandbox_row.layout.display = None if self._in_sandbox else "none"
         replay = self._loaded()
         # The reader's own arrangement stays, unless the replay has moved on since it was made.

@@ -60,7 +60,10 @@ class KelleyGame(FunctionExplorer):
 
     def _load(self, moves: list[Vector] | None = None) -> None:
         example = self._example
-        self._surface, self._box = Surface(example.fun), Box(*np.transpose(example.window))
+        self._surface, self._box = (
+            Surface(example.fun, example.text),
+            Box(*np.transpose(example.window)),
+        )
         start = self._surface.cut(self._box.project(np.array(example.x0, dtype=float)))
         self._yours = [standing([start], self._box)]
         options = {"maxfev": _MOST_CUTS}

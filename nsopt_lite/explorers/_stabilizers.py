@@ -46,7 +46,7 @@ class StabilizersExplorer(FunctionExplorer):
         for name, label in _LABELS.items():
             # Whole notches, or the browser would round a follower and report that as a move.
             slider = ui.slider(
-                widgets.IntSlider, label, min=1, max=_NOTCHES, value=60, readout=False
+                widgets.IntSlider, label, min=1, max=_NOTCHES, value=70, readout=False
             )
             slider.layout.width = "270px"
             sliders.append(self._control(name, slider, partial(self._lead, name)))
@@ -63,7 +63,9 @@ class StabilizersExplorer(FunctionExplorer):
         example = self._example
         low, high = np.transpose(example.window)
         points = [np.array(example.x0, dtype=float), *(low + self._places * (high - low))]
-        self._sandbox = Sandbox(Surface(example.fun), Arrangement(points, example.window))
+        self._sandbox = Sandbox(
+            Surface(example.fun, example.text), Arrangement(points, example.window)
+        )
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
         if action == "drag" and handle and point is not None:

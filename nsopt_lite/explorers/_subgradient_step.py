@@ -48,7 +48,10 @@ class SubgradientStepExplorer(FunctionExplorer):
         return example._replace(x0=tuple(self._x))
 
     def _load(self) -> None:
-        self._surface, self._x = Surface(self._example.fun), np.array(self._example.x0, dtype=float)
+        self._surface, self._x = (
+            Surface(self._example.fun, self._example.text),
+            np.array(self._example.x0, dtype=float),
+        )
         self._run = minimize(self._example.fun, self._x, options={"maxfev": 500})
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:

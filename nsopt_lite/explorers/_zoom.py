@@ -80,7 +80,10 @@ class ZoomExplorer(FunctionExplorer):
         self._update(self._load)
 
     def _load(self) -> None:
-        self._surface, self._x = Surface(self._example.fun), np.array(self._example.x0, dtype=float)
+        self._surface, self._x = (
+            Surface(self._example.fun, self._example.text),
+            np.array(self._example.x0, dtype=float),
+        )
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
         if point is not None and action in ("drag", "click"):

@@ -68,7 +68,7 @@ def on_a_line(state: Standing, surface: Surface, box: Window, reveal: bool) -> P
     x, ends = np.union1d(np.linspace(*box[0], 400), state.lowest), np.array(box[0])
     f = surface.values(x[:, None])
     low, high = height_range(f)
-    bottom = low - 0.35 * (high - low)
+    bottom = min(low - 0.25 * (high - low), state.lower - 0.08 * (high - state.lower))
     heights = _model_offset(state) + state.model.delta_plus(x[:, None] - state.cuts[0].x)
     marks = [graph(look.PLUS_CUT, ends, cut.f + cut.g * (ends - cut.x)) for cut in state.cuts]
     marks += [
@@ -76,7 +76,7 @@ def on_a_line(state: Standing, surface: Surface, box: Window, reveal: bool) -> P
         graph(look.LOWER_BOUND, ends, [state.lower] * 2),
         *([graph(look.FUNCTION, x, f)] if reveal else []),
         graph(_MODEL, x, heights),
-        graph(_LOWEST, state.lowest, [max(state.lower, bottom + 0.04 * (high - low))]),
+        graph(_LOWEST, state.lowest, [state.lower]),
         *_tried(np.array([[cut.x[0], cut.f] for cut in state.cuts])),
     ]
     window = height_range(ends, room=0.04), (bottom, high)

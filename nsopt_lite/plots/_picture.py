@@ -3,6 +3,7 @@
 from base64 import b64encode
 from dataclasses import replace
 from io import BytesIO
+from math import ceil
 from textwrap import wrap
 from typing import Any
 
@@ -31,7 +32,8 @@ class Picture:
     def figure(self) -> Figure:
         scene = self._scene
         lines = [scene.heading, *wrap(scene.caption, 108)]
-        legend_height = _ROW * -(-len(scene.legend) // _COLUMNS) + 12
+        rows = ceil(len(scene.legend) / _COLUMNS)
+        legend_height = _ROW * rows + 12
         top = HEIGHT + legend_height if scene.panels else 10
         height = top + _ROW * len(lines) + 6
         figure = Figure((WIDTH / 100, height / 100), dpi=200, facecolor=WHITE)
@@ -46,7 +48,7 @@ class Picture:
                 [_plain(style.label) for style in scene.legend],
                 loc="upper center",
                 bbox_to_anchor=(0.5, 1 - (HEIGHT - 6) / height),
-                ncols=min(_COLUMNS, len(scene.legend)),
+                ncols=ceil(len(scene.legend) / rows),
                 frameon=False,
                 fontsize=15 * _POINT,
                 handlelength=2.6,

@@ -28,8 +28,10 @@ def grid(window: Window, resolution: int) -> Matrix:
 
 
 class Surface:
-    def __init__(self, fun: Function) -> None:
-        self.fun = fun
+    """`text` is the same function as a formula, which gives quicker contours and shows kinks."""
+
+    def __init__(self, fun: Function, text: str = "") -> None:
+        self.fun, self._text = fun, text
         self.contours = lru_cache(maxsize=16)(self._contours)
 
     def values(self, points: Matrix) -> Vector:
@@ -43,11 +45,12 @@ class Surface:
         return cut
 
     def _contours(self, window: Window, rough: bool) -> Contours:
-        sizes = (401, 401) if takes_arrays(self.fun) else (61, 161)
-        if isinstance(self.fun, Formula):
+        fun = Formula(self._text, 2) if self._text else self.fun
+        sizes = (401, 401) if takes_arrays(fun) else (61, 161)
+        if isinstance(fun, Formula):
             sizes = (120, 200)  # an even count keeps off the axes, where a 0/0 would be slow
         points = grid(window, sizes[not rough])
-        z = self.values(points.reshape(-1, 2)).reshape(points.shape[:2])
+        z = values_at(fun, points.reshape(-1, 2)).reshape(points.shape[:2])
         if np.isnan(z).all():
             return Contours((), ())
         # Quantiles, crowded toward the low end, show the valleys however fast f grows.
@@ -63,8 +66,8 @@ class Surface:
             rings = [ring for p, o in zip(polygons, offsets) for ring in np.split(p, o[1:-1])]
             shades.append(Mark(Style(fill=INK, opacity=0.275 / len(levels)), joined(rings)))
         drawn: tuple[Mark, ...] = (lines,)
-        if isinstance(self.fun, Formula) and not rough:
-            drawn += (kink_lines(self.fun, window),)
+        if isinstance(fun, Formula) and not rough:
+            drawn += (kink_lines(fun, window),)
         return Contours(drawn, (*shades, *drawn))
 
 

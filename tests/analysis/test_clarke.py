@@ -69,7 +69,8 @@ def test_exact_sets(text, x, vertices):
     ],
 )
 def test_sampled_sets(text, x, vertices):
-    assert ns.clarke(text, x) == pytest.approx(np.array(vertices), abs=1e-4)
+    found = sorted(ns.clarke(text, x), key=lambda vertex: vertex.round(3).tolist())
+    assert np.array(found) == pytest.approx(np.array(vertices), abs=1e-4)
 
 
 @pytest.mark.parametrize(

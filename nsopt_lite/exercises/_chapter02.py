@@ -1,0 +1,46 @@
+"""Checks for the exercises on cutting planes."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ._marking import Wrong, numbers, outcome, shown
+
+_X = np.array([[1.0, 0], [-1, 1], [0, -2]])
+_F, _G = (_X**2).sum(axis=1), 2 * _X  # cuts of ‖x‖²
+
+
+def one_step_by_hand(answer: Any) -> None:
+    x, bound = numbers(answer, 2)
+    left, right = -3 * x - 1, 5 * x - 4
+    if not np.isclose(left, right, atol=5e-3):
+        raise Wrong(f"At x = {x:g} the two cuts are {left:g} and {right:g}. Where are they equal?")
+    if not np.isclose(bound, left, atol=5e-3):
+        raise Wrong("The point is right. The bound is the value of the model there, not that of f.")
+
+
+def model_values(answer: Any) -> None:
+    for z in np.array([[0.0, 0], [2, 1], [-1, 1], [0.5, -3]]):
+        case = f"For three cuts of ‖x‖², at z = {shown(z)}"
+        theirs = outcome(answer, case, z.copy(), _X.copy(), _F.copy(), _G.copy())
+        value, right = numbers(theirs, 1, f"{case}, the result")[0], (_F + _G @ z - 2 * _F).max()
+        if not np.isclose(value, right):
+            raise Wrong(f"{case}, you return {value:g}. The highest cut there is {right:g}.")
+
+
+def bound_from_weights(answer: Any) -> None:
+    low, high = np.array([-1.0, -2]), np.array([3.0, 1])
+    corners = np.array(list(product(*zip(low, high))))
+    for w in np.array([[1, 0, 0], [0.25, 0.5, 0.25], [0.2, 0.2, 0.6]]):
+        case = f"For three cuts of ‖x‖², with w = {shown(w)}, on the box [−1, 3] × [−2, 1]"
+        theirs = outcome(answer, case, *(a.copy() for a in (w, _X, _F, _G, low, high)))
+        value, right = numbers(theirs, 1, f"{case}, the result")[0], (corners @ _G.T - _F) @ w
+        if not np.isclose(value, right.min()):
+            corner = shown(corners[right.argmin()])
+            raise Wrong(
+                f"{case}, you return {value:g}. The average is {right.min():g} at {corner}."
+            )
+
+
+CHECKS = {"2.1": one_step_by_hand, "2.2": model_values, "2.5": bound_from_weights}
