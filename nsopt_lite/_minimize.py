@@ -9,10 +9,18 @@ from .core._driver import Method
 from .core._options import canonical
 from .core._oracle import Function
 from .core._result import Result
+from .methods._aggregate_subgradient import aggregate_subgradient
+from .methods._bfgs import bfgs
 from .methods._btc import btc
+from .methods._btnc import btnc
+from .methods._dc_ncvx import dc_ncvx
 from .methods._ellipsoid import ellipsoid
+from .methods._gradient_sampling import gradient_sampling
+from .methods._inexact_level import inexact_level
+from .methods._interior_cutting_plane import interior_cutting_plane
 from .methods._kelley import kelley
 from .methods._level_bundle import level_bundle
+from .methods._ncns import ncns
 from .methods._ncvx import ncvx
 from .methods._proximal_bundle import proximal_bundle
 from .methods._proximal_point import proximal_point
@@ -50,7 +58,15 @@ METHODS = _Methods(
     Method(level_bundle, convex_only=True, bounds="required"),
     Method(btc, convex_only=True),
     Method(proximal_point, convex_only=True),
+    Method(btnc),
+    Method(aggregate_subgradient),
     Method(ncvx),
+    Method(dc_ncvx),
+    Method(ncns),
+    Method(inexact_level),
+    Method(interior_cutting_plane),
+    Method(gradient_sampling),
+    Method(bfgs),
 )
 _DEFAULT = "ncvx"
 

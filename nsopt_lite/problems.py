@@ -86,6 +86,34 @@ _CLASSIC_ROWS: list[tuple[Callable[[Vector], Pair], ArrayLike, float, bool, int]
     (classic.shell_dual, [1e-4] * 11 + [60] + [1e-4] * 3, 32.3486789657, False, 1497),
     (classic.steiner2, classic.steiner2_start(), 16.7038375537, True, 196),
 ]
+# The calls in Table 1 of Karmitsa, Tanaka Filho and Herskovits, who tuned problem by problem.
+_INTERIOR_CALLS = {
+    "rosenbrock": 146,
+    "crescent": 43,
+    "cb2": 21,
+    "cb3": 25,
+    "dem": 20,
+    "ql": 34,
+    "lq": 12,
+    "mifflin1": 19,
+    "mifflin2": 20,
+    "wolfe": 54,
+    "rosen_suzuki": 60,
+    "shor": 73,
+    "colville1": 210,
+    "hs78": 2048,
+    "el_attar": 1028,
+    "maxquad": 66,
+    "gill": 806,
+    "steiner2": 92,
+    "maxq": 367,
+    "maxl": 113,
+    "tr48": 126,
+    "goffin": 72,
+    "mxhilb": 206,
+    "l1hilb": 106,
+    "shell_dual": 1652,
+}
 _UNBOUNDED = ("colville1", "hs78", "shell_dual")
 
 # This minimum has no closed form, so it is known only where it has been computed.
@@ -143,4 +171,5 @@ def get(name: str, n: int | None = None) -> Problem:
     start, unbounded = real_array(x0, "x0"), key in _UNBOUNDED
     if n is not None and n != start.size:
         raise ValueError(f"{key} has the fixed dimension {start.size}, so n cannot be {n!r}.")
-    return Problem(key, function, start, float(minimum), convex, unbounded, {"ncvx": calls})
+    published = {"ncvx": calls, "interior-cutting-plane": _INTERIOR_CALLS[key]}
+    return Problem(key, function, start, float(minimum), convex, unbounded, published)

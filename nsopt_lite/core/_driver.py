@@ -214,7 +214,7 @@ class _Run:
             trace=self.trace,
             certificate=certificate,
         )
-        if method.bounds == "required":
+        if method.bounds == "required" or (self.evidence and self.evidence.lower_bound > -np.inf):
             proven = self.evidence if status != Status.NOT_CONVEX else None
             result["lower_bound"] = proven.lower_bound if proven else -np.inf
         return result

@@ -7,6 +7,8 @@ from math import inf
 from numbers import Real
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Between:
@@ -37,6 +39,14 @@ class AtLeast:
         return int(value)
 
 
+class TrueOrFalse:
+    def check(self, name: str, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError(f"{name} must be True or False, but it is {value!r}.")
+        return bool(value)
+
+
+Flag = Annotated[bool, TrueOrFalse()]
 Positive = Annotated[float, Between(0)]
 Fraction = Annotated[float, Between(0, 1)]
 

@@ -13,6 +13,7 @@ class Result(OptimizeResult):
     and otherwise the best point seen. `fun` and `jac` are the value and a subgradient there. `nfev`
     counts the calls of the function, and `nit` the serious steps. `success` means that `status` is
     0. Methods that need a box add `lower_bound`, below which a convex f does not go in that box.
+    So does `inexact-level`, for the whole space, if it is given a bound and `valid_cuts`.
 
     status   0 converged   1 out of budget   2 stalled   3 unbounded below
              4 the oracle failed   5 not convex   99 stopped by the callback

@@ -118,15 +118,16 @@ class ConvexBundle(Bundle):
         test = aggregate(self.center, self.cuts, self.errors, multipliers, self._oracle.box)
         return test if test.passes(self._tol) else None
 
-    def try_step(self, solution: Solution, test: Aggregate, descent: float) -> Step:
-        """Call the oracle at y + d. The step is serious if f falls by `descent` times −v."""
+    def try_step(self, solution: Solution, test: Aggregate, descent: float, t: float = 1) -> Step:
+        """Call the oracle at y + t·d. The step is serious if f falls by `descent` times −t·v."""
         y = self.center
-        trial, t = self._oracle.step(y, solution.d)
+        trial, shortened = self._oracle.step(y, t * solution.d)
+        t *= shortened
         target = y.f + descent * t * solution.v
         kind = "serious" if trial.f <= target and trial.f < y.f else "null"
         details = {"t": t, "v": solution.v, "target": target}
         details |= {"aggregate_norm": test.norm, "aggregate_error": test.error}
-        details["trial_error"] = float(shifted_errors([trial], y, np.inf)[0])
+        details["trial_error"] = float(self.errors_of([trial])[0])
         return Step(kind, y, trial, tuple(self.cuts), self.errors, solution.gamma, details)
 
     def learn(self, step: Step) -> None:

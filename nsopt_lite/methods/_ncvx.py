@@ -1,23 +1,29 @@
 """NCVX: cuts that lie above f build a trust region for the cuts that lie below it."""
 
 from collections.abc import Generator
-from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
 
 from .._arrays import Vector, norm
 from ..core._certificate import certify
-from ..core._options import AtLeast, Between, Fraction, Positive
+from ..core._options import Between, Fraction, Positive
 from ..core._oracle import Oracle
 from ..core._step import Step, Steps
 from ..core._stops import stalled
 from ..model._bundle import Bundle, shifted_errors
-from ..model._cut import Cut, rounding
 from ..model._split import Solution
-
-_GROWTH = 4.0  # the most by which γ rises from one serious step, or one search point, to the next
-_LEAST_GROWTH = 1.2  # or a long run of middling serious steps would never get a longer stride
+from ._descent import (
+    GROWTH,
+    SplitCuts,
+    decided,
+    default_cuts,
+    find_cut,
+    growth,
+    is_negligible,
+    try_step,
+)
 
 
 def ncvx(
@@ -31,7 +37,7 @@ def ncvx(
     reduction: Fraction = 0.5,
     gamma_range: Annotated[float, Between(1, 1e100)] = 1e20,
     gamma_rule: Literal["adaptive", "fixed", "trajectory"] = "adaptive",
-    max_cuts: Annotated[int | None, AtLeast(4)] = None,
+    max_cuts: SplitCuts = None,
 ) -> Steps:
     """NCVX, for a locally Lipschitz, weakly semismooth f that need not be convex.
 
@@ -68,7 +74,7 @@ def ncvx(
     """
     if cut_slope <= descent:
         raise ValueError(f"cut_slope ({cut_slope}) must be greater than descent ({descent}).")
-    bundle = Bundle(oracle(x0), radius, max_cuts or min(2 * x0.size + 20, 250))
+    bundle = Bundle(oracle(x0), radius, max_cuts or default_cuts(x0.size))
     gamma = 1 / max(norm(bundle.center.g), tol)  # the first step has length 1
 
     while norm(bundle.center.g) > tol:  # step 0, which begins a main iteration
@@ -85,7 +91,7 @@ def ncvx(
                 solution = bundle.solve(min(max(gamma, gamma_min), gamma_max))
             gamma, d, v, next_step = solution.gamma, solution.d, solution.v, 6
 
-            negligible = _is_negligible(solution, y, theta)
+            negligible = is_negligible(solution, y, theta)
             if negligible or -v <= 10 * tol * radius:  # step 2
                 certificate = certify(y, bundle.near())
                 if certificate.norm <= tol:
@@ -103,45 +109,21 @@ def ncvx(
                 gamma -= max(reduction, 0.1) * (gamma - gamma_min)
                 continue
 
-            step, tried = _try(oracle, bundle, solution, descent), y.x + d  # step 3
+            attempt = partial(try_step, oracle, bundle, solution, descent)
+            step, tried = attempt(), y.x + d  # step 3
             gamma *= step.details["t"]  # less than 1 only if f was not finite at y + d
             if step.kind == "serious":
-                yield _decided(step, "serious", "5")
-                gamma *= _growth(step)
+                yield decided(step, "serious", "5")
+                gamma *= growth(step)
             elif shifted_errors([step.trial], y, radius)[0] < 0:
-                yield _decided(step, "null", "4a")
+                yield decided(step, "null", "4a")
                 gamma -= reduction * (gamma - gamma_min)
             elif step.trial.g @ d >= cut_slope * v:
-                yield _decided(step, "null", "4b")
+                yield decided(step, "null", "4b")
             else:
-                step = yield from _bisect(oracle, bundle, solution, step, descent, cut_slope)
+                step = yield from find_cut(attempt, step, d, cut_slope * v, "4c")
             bundle.add(step.trial, recenter=step.kind == "serious")
     return certify(bundle.center, [bundle.center])
-
-
-def _try(oracle: Oracle, bundle: Bundle, solution: Solution, descent: float, t: float = 1) -> Step:
-    """Call the oracle at y + t·d, and apply the descent test (3.1)."""
-    y = bundle.center
-    trial, shortened = oracle.step(y, t * solution.d)
-    target = y.f + descent * t * shortened * solution.v
-    kind = "serious" if trial.f <= target and trial.f < y.f else "null"
-    details = {"t": t * shortened, "v": solution.v, "target": target, "dropped": bundle.dropped}
-    return Step(kind, y, trial, tuple(bundle.cuts), bundle.errors, solution.gamma, details)
-
-
-def _decided(step: Step, kind: str, case: str) -> Step:
-    return replace(step, kind=kind, details={"case": case, **step.details})
-
-
-def _is_negligible(solution: Solution, y: Cut, theta: float) -> bool:
-    return norm(solution.d) <= theta or -solution.v <= rounding(y)
-
-
-def _growth(step: Step) -> float:
-    """Stretch γ to the minimum of the parabola that starts as the model does and meets f."""
-    predicted, actual = step.details["t"] * step.details["v"], step.trial.f - step.center.f
-    shortfall = 1 - actual / predicted if predicted < 0 else 1.0
-    return max(_LEAST_GROWTH, 0.5 / max(shortfall, 0.5 / _GROWTH))
 
 
 def _search(
@@ -149,39 +131,17 @@ def _search(
 ) -> Generator[Step, None, Solution]:
     """Step 1: walk out along the trajectory, to the first γ at which descent fails."""
     path = bundle.model().trajectory()
-    ladder = low * _GROWTH ** np.arange(np.log(high / low) / np.log(_GROWTH))
+    ladder = low * GROWTH ** np.arange(np.log(high / low) / np.log(GROWTH))
     gammas = np.union1d([*ladder, high], path.gammas[(low < path.gammas) & (path.gammas < high)])
     points = path(gammas)
     for gamma, point, following in zip(gammas, points, points[1:]):
         if norm(following - point) <= 1e-9 * norm(point):
             continue  # the trajectory rests here, so the next γ will try this point
         solution = bundle.solve(gamma)
-        if _is_negligible(solution, bundle.center, theta):
+        if is_negligible(solution, bundle.center, theta):
             continue
-        step = _try(oracle, bundle, solution, descent)
+        step = try_step(oracle, bundle, solution, descent)
         if step.kind != "serious" or step.details["t"] < 1:
             return solution  # step 3 asks for this point again, which the oracle remembers
-        yield _decided(step, "search", "1")
+        yield decided(step, "search", "1")
     return bundle.solve(high)
-
-
-def _bisect(
-    oracle: Oracle, bundle: Bundle, solution: Solution, step: Step, descent: float, cut_slope: float
-) -> Generator[Step, None, Step]:
-    """Step 4(c): find a point of the failed step at which the slope g·d is at least ρv.
-
-    The descent test holds at `low` and fails at `high`, so the slope exceeds mv > ρv in between.
-    We take only a point that fails the test too: then its cut is sure to be above ρv at d.
-    """
-    low, high = 0.0, step.details["t"]
-    while step.kind == "serious" or step.trial.g @ solution.d < cut_slope * solution.v:
-        yield _decided(step, "search", "4c")
-        if high - low < 1e-9 * high or high < 1e-9:
-            raise stalled("f does not fall along the step, although all its subgradients say so")
-        step = _try(oracle, bundle, solution, descent, t=(low + high) / 2)
-        low, high = (
-            (step.details["t"], high) if step.kind == "serious" else (low, step.details["t"])
-        )
-    step = _decided(step, "null", "4c")
-    yield step
-    return step

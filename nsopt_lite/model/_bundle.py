@@ -26,60 +26,70 @@ class Bundle:
         self.max_cuts = max_cuts
         self.cuts = [center]
         self.errors = np.zeros(1)
-        self.dropped = 0  # far cuts deleted since a cut was last added
-        self._multipliers = np.zeros(1)  # from the last QP; they warm-start the next
+        self.dropped = 0  # cuts deleted since a cut was last added
+        self.multipliers = np.zeros(1)  # from the last QP; they warm-start the next
         self._idle = np.zeros(1)  # the number of QPs since each cut was last active
+
+    def errors_of(self, cuts: Sequence[Cut]) -> Vector:
+        """The errors with which cuts enter the model. Some methods have a rule of their own."""
+        return shifted_errors(cuts, self.center, self.radius)
 
     def model(self) -> SplitModel:
         return SplitModel([cut.g for cut in self.cuts], self.errors)
 
     def solve(self, gamma: float) -> Solution:
-        solution = self.model().solve(gamma, self._multipliers)
+        solution = self.model().solve(gamma, self.multipliers)
         self.mark_active(solution.multipliers)
         return solution
 
     def solve_in_ball(self, radius: float, gamma_max: float) -> Solution:
         """The solution of QP(γ) whose step has length `radius`, or that of `gamma_max` if less."""
         model = self.model()
-        gamma, guess = leave_ball(model._constraints, radius, gamma_max, self._multipliers)
+        gamma, guess = leave_ball(model._constraints, radius, gamma_max, self.multipliers)
         solution = model.solve(gamma, guess)
         self.mark_active(solution.multipliers)
         return solution
 
     def mark_active(self, multipliers: Vector) -> None:
         """Note the multipliers of a subproblem. They decide which cuts go when room is needed."""
-        self._multipliers = multipliers
+        self.multipliers = multipliers
         self._idle = np.where(multipliers > 0, 0, self._idle + 1)
 
-    def add(self, cut: Cut, recenter: bool = False) -> None:
-        """Make room for a cut and take it in. With `recenter`, its point becomes the center."""
+    def add(self, cut: Cut, recenter: bool = False, error: float | None = None) -> None:
+        """Make room for a cut and take it in. With `recenter`, its point becomes the center.
+
+        An `error` that is given overrules `errors_of` until the center moves.
+        """
         if len(self.cuts) >= self.max_cuts:
             self._make_room()
-        self._append(cut, shifted_errors([cut], self.center, self.radius)[0])
+        self._append(cut, self.errors_of([cut])[0] if error is None else error)
         self.dropped = 0
         if recenter:
             self.center = cut
-            self.errors = shifted_errors(self.cuts, cut, self.radius)
+            self.errors = self.errors_of(self.cuts)
 
     def near(self) -> list[Cut]:
-        """The cuts from within `radius` of the center. All of them are in I+."""
-        return [cut for cut, is_near in zip(self.cuts, self._is_near()) if is_near]
+        """The cuts from within `radius` of the center."""
+        return [cut for cut, is_near in zip(self.cuts, self.is_near()) if is_near]
 
     def drop_far(self) -> bool:
         """Delete the cuts from beyond `radius`, and say whether there were any."""
-        is_near = self._is_near()
-        self._keep(is_near)
-        self.dropped += int((~is_near).sum())
-        return not is_near.all()
+        return self.drop(~self.is_near())
 
-    def _is_near(self) -> NDArray[np.bool_]:
+    def drop(self, unwanted: NDArray[np.bool_]) -> bool:
+        """Delete some cuts, and say whether there were any."""
+        self._keep(~unwanted)
+        self.dropped += int(unwanted.sum())
+        return bool(unwanted.any())
+
+    def is_near(self) -> NDArray[np.bool_]:
         return distances(self.cuts, self.center.x) <= self.radius
 
     def _make_room(self) -> None:
         """Free one place, in a way that leaves the solution of the last QP optimal."""
         positions = np.arange(len(self.cuts))
         movable = np.array([cut is not self.center or self.max_cuts == 2 for cut in self.cuts])
-        unused = movable & (self._multipliers == 0)
+        unused = movable & (self.multipliers == 0)
         if unused.any():
             self._keep(positions != np.argmax(np.where(unused, self._idle, -1)))
             return
@@ -88,8 +98,8 @@ class Bundle:
         side = max(movable & (self.errors >= 0), movable & (self.errors < 0), key=np.sum)
         far_first = np.argsort(-distances(self.cuts, self.center.x), kind="stable")
         pair = far_first[side[far_first]][:2]
-        multiplier = self._multipliers[pair].sum()
-        shares = self._multipliers[pair] / multiplier
+        multiplier = self.multipliers[pair].sum()
+        shares = self.multipliers[pair] / multiplier
         error = shares @ self.errors[pair]
         merged = average([self.cuts[i] for i in pair], shares, self.center.x, self.center.f - error)
         self._keep(~np.isin(positions, pair))
@@ -98,11 +108,11 @@ class Bundle:
     def _append(self, cut: Cut, error: float, multiplier: float = 0.0) -> None:
         self.cuts.append(cut)
         self.errors = np.append(self.errors, error)
-        self._multipliers = np.append(self._multipliers, multiplier)
+        self.multipliers = np.append(self.multipliers, multiplier)
         self._idle = np.append(self._idle, 0)
 
     def _keep(self, kept: NDArray[np.bool_]) -> None:
         self.cuts = [cut for cut, is_kept in zip(self.cuts, kept) if is_kept]
         self.errors = self.errors[kept]
-        self._multipliers = self._multipliers[kept]
+        self.multipliers = self.multipliers[kept]
         self._idle = self._idle[kept]

@@ -92,14 +92,18 @@ class SplitModel:
         `warm_start` is a guess at the multipliers, such as those of a similar problem with a 0 for
         each new cut. It changes the work done, never d or v.
         """
+        face = _qp.solve(self._constraints, gamma, self._checked_start(gamma, warm_start))
+        return Solution(float(gamma), face.d(gamma), face.v(gamma), abs(face.weights(gamma)))
+
+    def _checked_start(self, gamma: float, warm_start: ArrayLike | None) -> Vector | None:
         if not isinstance(gamma, Real) or not 0 <= gamma < np.inf:
             raise ValueError(f"gamma must be a finite number, at least 0, but it is {gamma!r}.")
-        if warm_start is not None:
-            warm_start = finite_vector(warm_start, "warm_start", self.errors.size)
-            if (warm_start < 0).any():
-                raise ValueError("warm_start holds multipliers, so it cannot be negative.")
-        face = _qp.solve(self._constraints, gamma, warm_start if gamma else None)
-        return Solution(float(gamma), face.d(gamma), face.v(gamma), abs(face.weights(gamma)))
+        if warm_start is None:
+            return None
+        multipliers = finite_vector(warm_start, "warm_start", self.errors.size)
+        if (multipliers < 0).any():
+            raise ValueError("warm_start holds multipliers, so it cannot be negative.")
+        return multipliers if gamma else None
 
     def trajectory(self) -> Trajectory:
         """The proximal trajectory: the solutions d_γ for all γ ≥ 0, by their breakpoints."""

@@ -77,6 +77,33 @@ def leave_ball(
     return float(gamma), multipliers
 
 
+def reach_level(
+    cuts: Constraints, level: float, gamma: float, multipliers: Vector
+) -> tuple[float, Vector, bool]:
+    """The first γ from `gamma` on at which Δ+(d_γ) ≤ `level`, its multipliers, and whether any.
+
+    If there is none, the trajectory has come to rest above the level, and the γ is one at which
+    it rests. On one face Δ+(d_γ) falls at the rate ‖slope‖², so each face names a γ.
+    """
+    low, high = gamma, np.inf
+    for _ in range(100):
+        face = solve(cuts, gamma, multipliers)
+        multipliers, excess = abs(face.weights(gamma)), face.v(gamma) - level
+        low, high = (gamma, high) if excess > 0 else (low, gamma)
+        if abs(excess) <= 1e-9 * abs(level) or low >= high * (1 - _SAME):
+            break
+        if face.slope.any():
+            guess = gamma + excess / max(norm(face.slope) ** 2, 1e-100)
+        else:
+            guess = 2 * _optimal_interval(face, gamma)[1]
+            if guess == high == np.inf:
+                return gamma, multipliers, False
+        if low > 1e100:
+            break
+        gamma = float(guess if low < guess < high else np.sqrt(low * min(high, 1e4 * low)))
+    return gamma, multipliers, True
+
+
 def _tile(cuts: Constraints) -> list[tuple[float, Face]]:
     """Every optimal face, with the γ at which it takes over, in order.
 
