@@ -17,11 +17,23 @@ def box(problem: ns.problems.Problem) -> list[tuple[float, float]]:
     return [(-width, 1.1 * width)] * problem.n
 
 
-def measure(method: str, options: dict[str, Any], seeds: range | list[None]) -> str:
+def hints(problem: ns.problems.Problem, method: str, options: dict[str, Any]) -> dict[str, Any]:
+    """What the two methods that ask about the minimum value are told."""
+    if method == "inexact-level" and problem.f_star is not None:
+        return {"lower_bound": problem.f_star - (1 + abs(problem.f_star))}
+    return {"f_star": problem.f_star} if options.get("step_rule") == "polyak" else {}
+
+
+def measure(
+    method: str,
+    options: dict[str, Any],
+    seeds: range | list[None],
+    problems: list[ns.problems.Problem] = PROBLEMS,
+) -> str:
     solved, passed, false, calls = 0, 0, 0, []
-    for problem in PROBLEMS:
+    for problem in problems:
         bounds = box(problem) if ns.METHODS[method].bounds == "required" else None
-        known = {"f_star": problem.f_star} if options.get("step_rule") == "polyak" else {}
+        known = hints(problem, method, options)
         for seed in seeds:
             noise = 0 if seed is None else np.random.default_rng(seed).normal(size=problem.n)
             x0 = problem.x0 + 0.1 * (1 + abs(problem.x0)) * noise
@@ -33,9 +45,13 @@ def measure(method: str, options: dict[str, Any], seeds: range | list[None]) -> 
     return f"{solved:4} of {len(calls)}{passed:8}{false:7}{gmean(calls):8.0f}"
 
 
-def main() -> None:
+def print_heading() -> None:
     columns = "    solved  passed  false   calls"
     print(f"{'':36}{'standard starts':>33}{'perturbed starts':>33}\n{'':36}{columns}{columns}")
+
+
+def main() -> None:
+    print_heading()
     for name, method in ns.METHODS.items():
         if method.convex_only:
             print(f"{name:36}{measure(name, {}, [None])}{measure(name, {}, SEEDS)}", flush=True)

@@ -1,6 +1,7 @@
 """`minimize`, and the table of methods behind it."""
 
 from collections.abc import Iterator, Mapping
+from math import sqrt
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -59,7 +60,7 @@ METHODS = _Methods(
     Method(btc, convex_only=True),
     Method(proximal_point, convex_only=True),
     Method(btnc),
-    Method(aggregate_subgradient),
+    Method(aggregate_subgradient, least_slope=sqrt),
     Method(ncvx),
     Method(dc_ncvx),
     Method(ncns),

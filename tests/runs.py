@@ -22,6 +22,7 @@ def l1(x):
 
 
 CONVEX = [name for name, method in ns.METHODS.items() if method.convex_only]
+NONCONVEX = [name for name in ns.METHODS if name not in CONVEX]
 BOXED = [name for name, method in ns.METHODS.items() if method.bounds == "required"]
 CONVEX_PROBLEMS = [p for p in map(ns.problems.get, ns.problems.CLASSIC) if p.convex]
 
@@ -58,9 +59,18 @@ def checked_run(fun, x0, method="ncvx", bounds=None, **options):
     assert proof.norm == pytest.approx(np.linalg.norm(proof.weights @ subgradients + proof.normal))
     assert proof.radius == pytest.approx(np.linalg.norm(proof.points - result.x, axis=1).max())
     assert proof.error == pytest.approx(proof.weights @ errors)
-    if result.success and method == "ncvx":
-        assert proof.norm <= options.get("tol", 1e-4)
-        assert proof.radius <= options.get("radius", 1e-3) * (1 + 1e-12)
+    chosen = ns.METHODS[method].defaults | options
+    if result.success and chosen.get("valid_cuts") and "lower bound" in result.message:
+        assert result.fun - result.lower_bound <= chosen["tol"]
+    elif result.success and "radius" in chosen:
+        assert proof.norm <= chosen["tol"]
+        assert proof.radius <= chosen["radius"] * (1 + 1e-12)
+    elif result.success and "locality" in chosen:
+        distances = np.linalg.norm(proof.points - result.x, axis=1)
+        assert proof.norm <= 1.01 * (
+            chosen["tol"] if method == "btnc" else (2 * chosen["tol"]) ** 0.5
+        )
+        assert chosen["locality"] * (proof.weights @ distances) ** 2 <= 1.01 * chosen["tol"]
     elif result.success and method in BOXED:
         slope = proof.weights @ subgradients
         fall = proof.error - slope @ (np.where(slope > 0, low, high) - result.x)

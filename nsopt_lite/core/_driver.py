@@ -30,6 +30,7 @@ class Method:
     """A method, in the form that `scipy.optimize.minimize` takes as its `method` argument.
 
     `bounds` says whether it refuses bounds, honours any that are given, or needs a finite box.
+    `least_slope` gives the slope that its stopping test must be able to see, from `tol`.
     """
 
     def __init__(
@@ -38,11 +39,13 @@ class Method:
         *,
         convex_only: bool = False,
         bounds: Literal["refused", "optional", "required"] = "refused",
+        least_slope: Callable[[float], float] = float,
     ) -> None:
         self._steps = steps
         self.name = canonical(steps.__name__)
         self.convex_only = convex_only
         self.bounds = bounds
+        self.least_slope = least_slope
         self.__doc__ = steps.__doc__
 
     def __repr__(self) -> str:
@@ -105,7 +108,7 @@ class Method:
         except UserStopIteration as carrier:
             original = carrier.original
         else:
-            return run.result(start, radius, chosen["tol"])
+            return run.result(start, radius, self.least_slope(chosen["tol"]))
         raise original
 
 
@@ -198,7 +201,7 @@ class _Run:
                 message = (
                     "Stalled. At this size of f and x, rounding hides slopes as small as tol. "
                     "Supply a subgradient, shift f and x toward 0, or raise "
-                    + ("tol." if method.convex_only else "tol and radius.")
+                    + ("tol and radius." if "radius" in method.defaults else "tol.")
                 )
             message += " Subgradients came from differences: the certificate is only approximate."
         result = Result(

@@ -12,17 +12,18 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Between:
-    """A number strictly between two limits."""
+    """A number between two limits, which it may equal only if they are `closed`."""
 
     low: float
     high: float = inf
+    closed: bool = False
 
     def check(self, name: str, value: Any) -> float:
-        if not _is_number(value) or not self.low < value < self.high:
-            raise ValueError(
-                f"{name} must be a number in ({self.low:g}, {self.high:g}), but it is {value!r}."
-            )
-        return float(value)
+        low, high = self.low, self.high
+        if _is_number(value) and (low < value < high or (self.closed and value in (low, high))):
+            return float(value)
+        limits = f"[{low:g}, {high:g}]" if self.closed else f"({low:g}, {high:g})"
+        raise ValueError(f"{name} must be a number in {limits}, but it is {value!r}.")
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class TrueOrFalse:
 
 Flag = Annotated[bool, TrueOrFalse()]
 Positive = Annotated[float, Between(0)]
+Length = Annotated[float, Between(0, 1e50)]
 Fraction = Annotated[float, Between(0, 1)]
 
 

@@ -23,11 +23,11 @@ def aggregate_subgradient(
     x0: Vector,
     *,
     tol: Positive = 1e-8,
-    locality: Annotated[float, Between(-1e-300, 1e50)] = 0.1,
+    locality: Annotated[float, Between(0, 1e50, closed=True)] = 0.1,
     descent: Fraction = 0.1,
     cut_slope: Fraction = 0.3,
     cut_error: Fraction = 0.1,
-    short_step: Annotated[float, Between(1e-6, 1 + 1e-9)] = 0.5,
+    short_step: Annotated[float, Between(1e-6, 1, closed=True)] = 0.5,
     reset_radius: Positive = 1e3,
     gamma: Size = None,
     gamma_rule: Literal["adaptive", "fixed"] = "adaptive",
@@ -62,7 +62,8 @@ def aggregate_subgradient(
     Departures from the paper:
     - It has no γ, which is to say γ = 1, so its steps depend on the units of f. The adaptive rule
       enlarges γ after a full serious step as `ncvx` does, and multiplies it by t after a short one.
-      It also enlarges γ tenfold if v has become negligible although w has not.
+      It also enlarges γ tenfold if v has become negligible although w has not, and shrinks it so
+      if rounding would repeat a null step.
     - A full bundle drops the oldest of the cuts with the least multiplier.
     - Step (e) interpolates by a parabola until a t has passed, and then bisects.
     - Step (d) accepts t = t̄, as (2.9c) does. (2.10) is misprinted, and we follow (2.2).
@@ -84,7 +85,8 @@ def aggregate_subgradient(
     adaptive = gamma_rule == "adaptive"
     gamma = gamma or (unit_gamma(y) if adaptive else 1.0)
     distance = {y: 0.0}  # the paper's s, for each cut of J and for the aggregate
-    weights, reach, reset, lifts = {y: 1.0}, 0.0, False, 0
+    weights, reach, reset = {y: 1.0}, 0.0, False
+    tried, rescues = np.full_like(x0, np.inf), 0
 
     def measure(cuts: list[Cut], s: Vector) -> Vector:
         return np.maximum(abs(linearization_errors(cuts, y)), locality * s**2)  # (2.2)
@@ -93,22 +95,24 @@ def aggregate_subgradient(
         cuts, s = list(distance), np.array(list(distance.values()))  # step 1
         errors = measure(cuts, s)
         model = SplitModel([cut.g for cut in cuts], errors)
-        shares = model.solve(gamma, [weights.get(cut, 0.0) for cut in cuts]).multipliers
-        shares /= shares.sum()
+        solution = model.solve(gamma, [weights.get(cut, 0.0) for cut in cuts])
+        shares = solution.multipliers / solution.multipliers.sum()
         active = [cut for cut, share in zip(cuts, shares) if share > 0]
-        value = y.f - shares @ linearization_errors(cuts, y)
+        value = y.f - float(shares @ linearization_errors(cuts, y))
         p = average(active, shares[shares > 0], y.x, value)  # (2.5)
         error = float(measure([p], np.array([shares @ s]))[0])
-        d, v, w = -gamma * p.g, -gamma * norm(p.g) ** 2 - error, norm(p.g) ** 2 / 2 + error
+        d, v, w = solution.d, -gamma * norm(p.g) ** 2 - error, norm(p.g) ** 2 / 2 + error
 
         yield Evidence(y, tuple(cuts), shares)
         if w <= tol:  # step 2
             return f"the aggregate has norm {norm(p.g):.2g} and locality measure {error:.2g}"
-        if adaptive and -v <= max(tol, 100 * rounding(y)) and gamma < 1 and lifts < 30:
-            gamma, lifts = 10 * gamma, lifts + 1
+        repeated = norm(y.x + d - tried) <= 1e-10 * norm(d)
+        timid = gamma < 1 and -v <= max(tol, 100 * rounding(y))
+        if adaptive and (repeated or timid) and rescues < 30:
+            gamma, rescues = gamma / 10 if repeated else 10 * gamma, rescues + 1
             continue
-        if -v <= rounding(y):
-            raise stalled("The predicted decrease is lost in the rounding of f", "tol")
+        if repeated or -v <= rounding(y):
+            raise stalled("New cuts no longer give a step worth trying", "tol")
 
         details = {"v": v, "w": w, "aggregate_norm": norm(p.g), "aggregate_error": error}
         details |= {"reach": reach, "reset": reset, "slope_limit": cut_slope * v}
@@ -117,6 +121,7 @@ def aggregate_subgradient(
         step = yield from _line_search(oracle, start, d, locality, descent, short_step)  # step 3
         serious, length = step.kind == "serious", norm(step.trial.x - y.x)
 
+        tried = np.full_like(x0, np.inf) if serious else y.x + d
         weights = dict(zip(cuts, shares))  # step 4
         kept = [cut for cut in cuts if not cut.is_aggregate and cut is not step.trial]
         y = step.trial if serious else y
@@ -133,7 +138,7 @@ def aggregate_subgradient(
         else:
             distance[p] = float(shares @ s) + serious * length
         if adaptive and serious:
-            lifts = 0
+            rescues = 0
             gamma *= growth(step) if step.details["t"] == 1 else max(step.details["t"], 0.1)
 
 

@@ -1,6 +1,5 @@
 """BFGS, made for smooth functions, and run here on nonsmooth ones."""
 
-from collections import deque
 from collections.abc import Generator
 from math import inf, nan
 from typing import Annotated, Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from .._arrays import EPS, Matrix, Vector, norm, read_only
 from ..core._certificate import certify
-from ..core._options import AtLeast, Fraction, Positive
+from ..core._options import AtLeast, Fraction, Length, Positive
 from ..core._oracle import Oracle
 from ..core._step import Step, Steps
 from ..core._stops import stalled
@@ -23,7 +22,7 @@ def bfgs(
     x0: Vector,
     *,
     tol: Positive = 1e-4,
-    radius: Positive = 1e-6,
+    radius: Length = 1e-6,
     descent: Fraction = 1e-4,
     curvature: Fraction = 0.5,
     max_cuts: Annotated[int | None, AtLeast(2)] = None,
@@ -63,7 +62,8 @@ def bfgs(
         raise ValueError(f"curvature ({curvature}) must be greater than descent ({descent}).")
     x, n = oracle(x0), x0.size
     H = unit_gamma(x) * np.eye(n)
-    recent: deque[Cut] = deque(maxlen=(max_cuts or default_cuts(n)) - 1)
+    recent: list[Cut] = []  # oldest first
+    room = (max_cuts or default_cuts(n)) - 1
     failures = 0
     while True:
         seen = list(dict.fromkeys([x, *recent]))
@@ -82,7 +82,7 @@ def bfgs(
         details = {"d": d, "v": float(g @ d), "least_norm": least_norm, "restart": restart}
         details |= {"H": read_only(H)} if n <= 2 else {}
         step = yield from _weak_wolfe(oracle, x, descent, curvature, radius, details)
-        recent.append(x if step.kind == "serious" else step.trial)
+        recent = [*recent, x if step.kind == "serious" else step.trial][-room:]
         if step.kind == "serious":
             H = _update(H, step.trial.x - x.x, step.trial.g - x.g)
             x, failures = step.trial, 0

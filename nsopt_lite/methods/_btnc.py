@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 
 from .._arrays import Vector
-from ..core._options import Fraction, Positive
+from ..core._options import Between, Fraction, Positive
 from ..core._oracle import Oracle
 from ..core._step import Step, Steps
 from ..core._stops import stalled
@@ -21,7 +22,7 @@ def btnc(
     x0: Vector,
     *,
     tol: Positive = 1e-6,
-    locality: Positive = 0.1,
+    locality: Annotated[float, Between(0, 1e50)] = 0.1,
     descent: Fraction = 0.1,
     cut_slope: Fraction = 0.2,
     cut_error: Fraction = 0.5,

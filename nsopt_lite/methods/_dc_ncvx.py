@@ -6,7 +6,7 @@ from typing import Annotated
 
 from .._arrays import Vector, norm
 from ..core._certificate import certify
-from ..core._options import Between, Fraction, Positive
+from ..core._options import Between, Fraction, Length, Positive
 from ..core._oracle import Oracle
 from ..core._step import Steps
 from ..core._stops import stalled
@@ -23,7 +23,7 @@ def dc_ncvx(
     x0: Vector,
     *,
     tol: Positive = 1e-4,
-    radius: Positive = 1e-3,
+    radius: Length = 1e-3,
     descent: Fraction = 0.2,
     balance: Fraction = 0.5,
     reduction: Annotated[float, Between(0.01, 1)] = 0.5,

@@ -24,7 +24,7 @@ def default_cuts(n: int) -> int:
 
 
 def try_step(
-    oracle: Oracle, bundle: Bundle, solution: Solution, descent: float, t: float = 1, **more: Any
+    oracle: Oracle, bundle: Bundle, solution: Solution, descent: float, t: float = 1, /, **more: Any
 ) -> Step:
     """Call the oracle at y + t·d, and apply the descent test f(y + t·d) ≤ f(y) + m·t·v."""
     y = bundle.center
@@ -36,7 +36,7 @@ def try_step(
 
 
 def try_and_measure(
-    oracle: Oracle, bundle: Bundle, solution: Solution, descent: float, t: float = 1, **more: Any
+    oracle: Oracle, bundle: Bundle, solution: Solution, descent: float, t: float = 1, /, **more: Any
 ) -> Step:
     """`try_step`, with the unshifted α of the new cut as `trial_error`."""
     step = try_step(oracle, bundle, solution, descent, t, **more)
@@ -60,7 +60,12 @@ def growth(step: Step) -> float:
 
 
 def find_cut(
-    attempt: Callable[[float], Step], step: Step, d: Vector, slope_limit: float, case: str
+    attempt: Callable[[float], Step],
+    step: Step,
+    d: Vector,
+    slope_limit: float,
+    case: str,
+    resolution: float = 1e-9,
 ) -> Generator[Step, None, Step]:
     """Find a point y + t·d of a failed step at which the slope g·d is at least `slope_limit` ≤ mv.
 
@@ -70,7 +75,7 @@ def find_cut(
     low, high = 0.0, step.details["t"]
     while step.kind == "serious" or step.trial.g @ d < slope_limit:
         yield decided(step, "search", case)
-        if high - low < 1e-9 * high or high < 1e-9:
+        if high - low < resolution * high or high < resolution:
             raise stalled("f does not fall along the step, although all its subgradients say so")
         step = attempt((low + high) / 2)
         low, high = (

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import Vector, norm
 from ..core._certificate import certify, least_norm_weights
-from ..core._options import AtLeast, Between, Fraction, Positive
+from ..core._options import AtLeast, Between, Fraction, Length, Positive
 from ..core._oracle import Oracle
 from ..core._step import Step, Steps
 from ..core._stops import stalled
@@ -24,8 +24,8 @@ def gradient_sampling(
     x0: Vector,
     *,
     tol: Positive = 1e-4,
-    radius: Positive = 1e-6,
-    start_radius: Annotated[float, Between(0, 1e50)] = 0.1,
+    radius: Length = 1e-6,
+    start_radius: Length = 0.1,
     reduction: Annotated[float, Between(0, 0.99)] = 0.1,
     descent: Fraction = 1e-4,
     samples: Annotated[int | None, AtLeast(1)] = None,
@@ -50,7 +50,8 @@ def gradient_sampling(
     An iteration costs over m calls, so raise `maxfev` for more than about ten variables.
 
     The thesis gives only the idea. Our choices:
-    - ν = `tol`·√(ε/`radius`), and at most 1,000·`tol`.
+    - ν = `tol`·min(√(ε/`radius`), 1000). If no sampled gradient has length 1, ν is scaled down by
+      the longest, though not below `tol`, or a gentle slope would shrink ε far from the minimizer.
     - A search starts at four times the last step, or at ε if that is more. It fails at t = ε/1,000.
       After 20 failures in a row at the last ε, the run has stalled.
     - No point is tested for differentiability, since the oracle cannot tell. A sample at which f is
@@ -67,9 +68,10 @@ def gradient_sampling(
     length, failures = 1.0, 0
     while norm(x.g) > tol:
         cuts = yield from _sample(oracle, x, epsilon, count, random)
-        weights = least_norm_weights(np.array([cut.g for cut in cuts]))
-        g = weights @ np.array([cut.g for cut in cuts])
-        threshold = tol * min(sqrt(epsilon / radius), 1e3)
+        gradients = np.array([cut.g for cut in cuts])
+        weights = least_norm_weights(gradients)
+        g, steepest = weights @ gradients, max(map(norm, gradients))
+        threshold = tol * max(1, min(sqrt(epsilon / radius), 1e3) * min(steepest, 1))
         if epsilon == radius and norm(g) <= tol:
             return certify(x, cuts, weights)
 

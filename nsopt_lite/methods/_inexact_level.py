@@ -9,15 +9,17 @@ import numpy as np
 
 from .._arrays import Vector, norm
 from ..core._certificate import Evidence, certify
-from ..core._options import Between, Flag, Fraction, Positive
+from ..core._options import Between, Flag, Fraction, Length, Positive
 from ..core._oracle import Oracle
 from ..core._step import Steps
-from ..core._stops import stalled
+from ..core._stops import Status, Stop, stalled
 from ..model._bundle import Bundle
 from ..model._cut import Cut, rounding
 from ..model._trajectory import reach_level
 from ._convex import unit_gamma
 from ._descent import SplitCuts, decided, default_cuts, find_cut, growth, is_negligible, try_step
+
+_WIDEST = 1e7  # times `radius`
 
 
 def inexact_level(
@@ -25,7 +27,7 @@ def inexact_level(
     x0: Vector,
     *,
     tol: Positive = 1e-4,
-    radius: Positive = 1e-3,
+    radius: Length = 1e-3,
     lower_bound: Annotated[float | None, Between(-1e100, 1e100)] = None,
     valid_cuts: Flag = False,
     level_share: Annotated[float, Between(0, 0.99)] = 0.5,
@@ -62,6 +64,10 @@ def inexact_level(
     - It takes every empty level set for a proof. That needs valid cuts, which nonconvexity or an
       error in g can spoil, and a level set that is empty without the help of I−. Otherwise the
       raised f_low only steers the steps, and it is withdrawn once f falls below it.
+    - Errors in f can swamp a short step far from any minimizer, and then the t of 7(c) need not
+      exist. Where NCVX would stall, the far cuts are deleted. If it stalls there again, ε grows
+      fourfold, and with it the shortest step. A test that passes only beyond `radius` gives status
+      2, and the message says at what radius.
     - A `lower_bound` is forgotten if f falls more than `tol` below it.
     - ℓ becomes 0 once it is negligible, or when step 5 deletes cuts and needs a short step.
 
@@ -69,14 +75,52 @@ def inexact_level(
     "7c" and "8", which are NCVX's 4a, 4b, 4c and 5), `t`, `v`, `target` and `dropped` as in `ncvx`,
     `upper` (f(y)), `lower` (the f_low that steers, or −∞), `proven` (the proven f_low, or −∞),
     `level` (f(y) − ℓ), `raised` (the empty level sets since the last trial), `proximal_gamma` (the
-    γ without the level) and `level_active` (whether the two γ differ).
+    γ without the level), `level_active` (whether the two γ differ) and `radius` (the ε in force).
     """
     if cut_slope <= descent:
         raise ValueError(f"cut_slope ({cut_slope}) must be greater than descent ({descent}).")
     bundle = Bundle(oracle(x0), radius, max_cuts or default_cuts(x0.size))  # step 0
     level = _Level(bundle, lower_bound, valid_cuts, level_share, tol)
-    gamma = unit_gamma(bundle.center)
+    gamma, resolution = unit_gamma(bundle.center), 1e-9
+    stuck = np.full_like(x0, inf)
+    while bundle.radius <= _WIDEST * radius:
+        try:
+            finding = yield from _descend(
+                oracle, bundle, level, gamma, tol, descent, cut_slope, reduction, resolution
+            )
+        except Stop as stop:
+            if stop.status != Status.STALLED:
+                raise
+            bundle.drop_far()
+            if norm(bundle.center.x - stuck) <= 4 * bundle.radius:
+                bundle.radius *= 4
+            gamma, resolution = bundle.radius * unit_gamma(bundle.center), 0.1
+            stuck = bundle.center.x
+            continue
+        if isinstance(finding, str) or finding.radius <= radius:
+            return finding
+        raise Stop(
+            Status.STALLED,
+            "Stalled at the limit of the oracle's accuracy. Its errors hide the slope of f within "
+            f"{radius:.2g} of x, and subgradients from within {finding.radius:.2g} average to "
+            f"a norm of {finding.norm:.2g}. Raise radius to accept that, or sharpen the oracle.",
+        )
+    raise stalled("f does not fall as its subgradients say, over steps of any length")
 
+
+def _descend(
+    oracle: Oracle,
+    bundle: Bundle,
+    level: "_Level",
+    gamma: float,
+    tol: float,
+    descent: float,
+    cut_slope: float,
+    reduction: float,
+    resolution: float,
+) -> Steps:
+    """Steps 1 to 9, at the bundle's radius."""
+    radius = bundle.radius
     while True:
         y, tried = bundle.center, bundle.center.x
         level.recenter()
@@ -111,6 +155,7 @@ def inexact_level(
                 continue
 
             more = level.details() | {"level_active": used > gamma, "proximal_gamma": gamma}
+            more["radius"] = radius
             attempt = partial(try_step, oracle, bundle, solution, descent, **more)
             step, tried = attempt(), y.x + d  # step 6
             gamma *= step.details["t"]  # less than 1 only if f was not finite at y + d
@@ -123,7 +168,7 @@ def inexact_level(
             elif step.trial.g @ d >= cut_slope * v:
                 yield decided(step, "null", "7b")
             else:
-                step = yield from find_cut(attempt, step, d, cut_slope * v, "7c")
+                step = yield from find_cut(attempt, step, d, cut_slope * v, "7c", resolution)
             if step.kind == "null" and more["level_active"]:
                 level.decrease *= reduction
             bundle.add(step.trial, recenter=step.kind == "serious")

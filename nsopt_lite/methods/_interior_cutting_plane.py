@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from dataclasses import replace
 from itertools import compress
-from math import nan
+from math import inf, nan
 from typing import Annotated, Literal
 
 import numpy as np
@@ -11,11 +11,11 @@ from scipy.linalg import solve_triangular
 
 from .._arrays import Matrix, Vector, norm
 from ..core._certificate import certify
-from ..core._options import AtLeast, Between, Fraction, Positive
+from ..core._options import AtLeast, Between, Fraction, Length, Positive
 from ..core._oracle import Oracle
 from ..core._step import Step, Steps
 from ..core._stops import stalled
-from ..model._cut import distances, linearization_errors, rounding
+from ..model._cut import Cut, distances, linearization_errors, rounding
 from ._convex import with_details
 
 
@@ -24,7 +24,7 @@ def interior_cutting_plane(
     x0: Vector,
     *,
     tol: Positive = 1e-4,
-    radius: Positive = 1e-3,
+    radius: Length = 1e-3,
     deflection: Annotated[float, Between(0, 1e6)] = 1.0,
     descent: Fraction = 0.1,
     step_share: Fraction = 0.75,
@@ -64,6 +64,7 @@ def interior_cutting_plane(
     Departures from the paper:
     - Its test alone passes where an old cut hides the minimizer. If only far cuts spoil the
       confirmation, they are deleted and the run goes on.
+    - If z − f(x) is lost in rounding first, it starts afresh a little higher, while that helps.
     - After steps 4 and 5, any cut that now fails the test of 6ii is deleted.
     - The adaptive S is the identity in units of x and z that start as 1 and ‖g(x0)‖. Both double
       after a step 4 with t ≥ 2, and shrink to suit `radius` when far cuts are deleted.
@@ -82,6 +83,7 @@ def interior_cutting_plane(
     units = np.append(np.ones(n), max(norm(x.g), tol) if adaptive else 1.0)
     gap = float(units[-1])  # z − f(x)
     lam, moves, dropped = {x: 1.0}, 0, 0  # the cuts, each with its λ
+    lifted_at = inf
 
     while norm(x.g) > tol:
         cuts = list(lam)  # step 2
@@ -103,11 +105,15 @@ def interior_cutting_plane(
                 if near.all():
                     return certify(x, cuts, shares)
                 lam, dropped = dict(compress(lam.items(), near)), dropped + int((~near).sum())
-                if adaptive:
-                    units = np.append(np.ones(n), norm(x.g)) * radius / max_step
+                units = _local_units(x, radius / max_step) if adaptive else units
                 continue
         if gap <= rounding(x) / 100:
-            raise stalled("The point has come to rest on the graph of f")
+            if x.f >= lifted_at - 100 * rounding(x):
+                raise stalled("The point has come to rest on the graph of f")
+            lam, dropped, lifted_at = {x: 1.0}, dropped + len(cuts) - 1, x.f
+            units = _local_units(x, radius / max_step) if adaptive else units
+            gap = max(radius / max_step * norm(x.g), 1e3 * rounding(x))
+            continue
 
         details = {"z": x.f + gap, "d_alpha": units * d_alpha, "d": units * d, "t_limit": t}
         details |= {"rho": rho * units[-1], "error_limit": -gap / 2, "dropped": dropped}
@@ -135,6 +141,10 @@ def interior_cutting_plane(
         if len(lam) > (max_cuts or 5 * n + 10):
             del lam[min((cut for cut in lam if cut not in (x, step.trial)), key=lam.__getitem__)]
     return certify(x, [x])
+
+
+def _local_units(x: Cut, length: float) -> Vector:
+    return np.append(np.ones(x.x.size), norm(x.g)) * length
 
 
 def _fdipa(normals: Matrix, slack: Vector, lam: Vector) -> tuple[Vector, Vector, Vector]:
@@ -166,4 +176,6 @@ def _backtrack(
         if above > 0 or error >= limit:
             return step, above
         yield with_details(step, case="6ii")
+        if (norm(x.g) + norm(trial.g)) * norm(t * d[:-1]) < -1e-3 * limit:  # against Lemma 4.8
+            raise stalled("f jumps, where its subgradients say that it hardly changes")
         t, eta = eta * length, 0.8 * eta

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import Vector, norm
 from ..core._certificate import certify
-from ..core._options import Between, Fraction, Positive
+from ..core._options import Between, Fraction, Length, Positive
 from ..core._oracle import Oracle
 from ..core._step import Steps
 from ..core._stops import stalled
@@ -26,7 +26,7 @@ def ncns(
     x0: Vector,
     *,
     tol: Positive = 1e-4,
-    radius: Positive = 1e-3,
+    radius: Length = 1e-3,
     descent: Fraction = 0.2,
     concave_cut: Annotated[float, Between(1)] = 1.2,
     error_threshold: Positive = 1e-2,

@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Vector, norm, real_array
+from .._arrays import Indices, Vector, norm, real_array
 from . import _qp
 from ._split import Solution, SplitModel
 from ._trajectory import Trajectory, follow
@@ -46,8 +46,9 @@ class BlendedModel:
             raise ValueError(f"p must be a number in (0, 1], but it is {p!r}.")
         if not (model.errors == 0).any():
             raise ValueError("No error is 0. Include the center's own cut, which is in both sets.")
-        self.model, self.p = model, float(p)
-        self._minus = np.flatnonzero(model.errors <= 0)
+        self.model: SplitModel = model
+        self.p: float = float(p)
+        self._minus: Indices = np.flatnonzero(model.errors <= 0)
 
     def __repr__(self) -> str:
         return f"<BlendedModel with p = {self.p:g} of {self.model}>"
