@@ -79,3 +79,27 @@ def checked_run(fun, x0, method="ncvx", bounds=None, **options):
     elif result.success and method in CONVEX and "f_star" not in options:
         assert max(proof.norm, proof.error) <= 1.01 * options.get("tol", 1e-6)
     return result
+
+
+def zigzag(seed):
+    """A random piecewise affine function of one variable, which rises beyond ±4, and a start."""
+    rng = np.random.default_rng(seed)
+    knots = np.concatenate([[-1e6], np.sort(rng.uniform(-4, 4, 24)), [1e6]])
+    values = abs(knots) + rng.uniform(0, 2, knots.size)
+    slopes = np.diff(values) / np.diff(knots)
+
+    def fun(x):
+        k = np.clip(np.searchsorted(knots, x[0]), 2, slopes.size)
+        slope = slopes[0] if x[0] <= knots[1] else slopes[k - 1]
+        return values[k - 1] + slope * (x[0] - knots[k - 1]), np.array([slope])
+
+    return fun, rng.uniform(-4, 4, 1)
+
+
+def true_errors(step):
+    y = step.center
+    return np.array([y.f - cut.f - cut.g @ (y.x - cut.x) for cut in step.cuts])
+
+
+def trial_error(step):
+    return step.center.f - step.trial.f - step.trial.g @ (step.center.x - step.trial.x)

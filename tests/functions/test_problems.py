@@ -90,3 +90,12 @@ def test_a_value_far_below_the_minimum_is_not_a_solution():
 def test_bad_input(mistake, message):
     with pytest.raises(ValueError, match=message):
         mistake()
+
+
+def test_the_published_calls_of_the_interior_method():
+    problems = map(ns.problems.get, ns.problems.CLASSIC)
+    calls = {
+        problem.name: problem.published_calls["interior-cutting-plane"] for problem in problems
+    }
+    assert (calls["crescent"], calls["rosen_suzuki"], calls["hs78"]) == (43, 60, 2048)
+    assert sum(calls.values()) == 7419
