@@ -8,7 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
-from . import analysis, exercises, problems, smoothing
+from . import analysis, exercises, inexact, problems, smoothing
 from ._minimize import METHODS, minimize
 from .analysis import clarke, goldstein, least_norm
 from .core._certificate import Certificate
@@ -16,7 +16,9 @@ from .core._result import Result
 from .core._step import Step
 from .functions._formula import Formula
 from .functions._text._source import FormulaError
+from .model._blend import BlendedModel, BrokenTrajectory
 from .model._cut import Cut
+from .model._difference import DifferenceModel
 from .model._split import Solution, SplitModel
 from .model._trajectory import Trajectory
 
@@ -26,8 +28,11 @@ if _TYPE_CHECKING:
 
 __all__ = [
     "METHODS",
+    "BlendedModel",
+    "BrokenTrajectory",
     "Certificate",
     "Cut",
+    "DifferenceModel",
     "Formula",
     "FormulaError",
     "Result",
@@ -41,6 +46,7 @@ __all__ = [
     "explore",
     "explorers",
     "goldstein",
+    "inexact",
     "least_norm",
     "minimize",
     "plots",

@@ -17,12 +17,12 @@ from ._explorer import Explorer
 
 _CAP = Style("cut off", look.BLUE, 1, fill=look.BLUE, opacity=0.22)
 _ARC = replace(_CAP, label="", width=2.5, opacity=0.6)  # on the circle, a cap is a thin sliver
-_RIM = Style("‖y‖ = 1", look.INK, 2)
+_RIM = Style("‖u‖ = 1", look.INK, 2)
 _NEXT = replace(look.STEP, label="next iterate")
 
 
 def caps() -> "CapsExplorer":
-    """Kelley's run on Nemirovski's example, for y on a circle and on a sphere, side by side."""
+    """Kelley's run on Nemirovski's example, for u on a circle and on a sphere, side by side."""
     return CapsExplorer()
 
 
@@ -79,7 +79,7 @@ class CapsExplorer(Explorer):
                 inside = replace(look.LEVEL_SET, label="minimizers of f", width=1, opacity=0.12)
                 marks.insert(0, ring(inside, np.zeros(2), 1 - 2 * epsilon))
             title = "n = 2: the circle" if n == 2 else "n = 3: the near half of the sphere"
-            panels.append(Panel(box, square(np.zeros(2), 1.12), title, ("y₁", "y₂"), marks))
+            panels.append(Panel(box, square(np.zeros(2), 1.12), title, ("u₁", "u₂"), marks))
         heading = (
             f"With ε = {number(epsilon, 2)}, the run takes {counted(len(runs[0]), 'cut')} to cover "
             f"the circle, and {len(runs[1])} to cover the sphere."

@@ -54,7 +54,9 @@ class EnvelopeExplorer(FunctionExplorer):
             [*(interval[0] - beyond), *self._curve.grid, *(interval[1] + beyond)]
         )
         self._values = np.nan_to_num(values_at(f, self._places[:, None]), nan=np.inf)
-        self._is_convex = looks_convex(f, self._curve.grid[::20, None])
+        domain = np.flatnonzero(np.isfinite(self._curve.values))
+        inside = self._curve.grid[domain[1:-1:20], None]
+        self._is_convex = (np.diff(domain) == 1).all() and len(inside) and looks_convex(f, inside)
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
         if point is not None and action in ("drag", "click"):

@@ -86,6 +86,7 @@ class KelleyGame(FunctionExplorer):
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
         if action == "click" and point is not None:
+            self.controls["player"].value = "Your cuts"
             self._place(point[: len(self._example.x0)])
 
     def _scene(self) -> Scene:
@@ -108,6 +109,8 @@ def _comment(shown: Standing) -> str:
             "A cut lies above f at a point that has been tried. So f is not convex, and the "
             "model's least value is no lower bound."
         )
+    if not shown.gap:
+        return f"The gap is closed: the minimum is {number(round(shown.upper, 12), 4)}."
     return (
         f"The best value so far is {number(shown.upper, 4)}, and the model is nowhere below "
         f"{number(shown.lower, 4)}. Click on the left to cut."

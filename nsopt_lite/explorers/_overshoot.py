@@ -31,7 +31,7 @@ class OvershootExplorer(Explorer):
     def __init__(self) -> None:
         super().__init__()
         epsilon = ui.slider(widgets.FloatSlider, "ε", value=0.15, min=0.01, max=0.99, step=0.01)
-        gamma = ui.slider(widgets.FloatLogSlider, "γ", value=10**-0.3, min=-1, max=2, step=0.1)
+        gamma = ui.slider(widgets.FloatLogSlider, "γ", value=10**-0.3, min=-1, max=1, step=0.1)
         row = ui.row(self._control("epsilon", epsilon), self._control("gamma", gamma))
         self.children = (row, self._canvas)
         self._update(lambda: None)

@@ -12,9 +12,11 @@ from ..core._driver import Method
 from ..core._result import Result
 from ..core._step import Step
 from ..core._stops import Status
+from ..model._blend import BlendedModel
 from ..model._box import as_box
 from ..model._bundle import shifted_errors
 from ..model._cut import Cut
+from ..model._difference import DifferenceModel
 from ..model._split import Solution, SplitModel
 from ..plots import _styles as look
 from ..plots._bundle import Slice, Snapshot, bundle_points, cross_section, legend, plane
@@ -89,7 +91,7 @@ class Replay:
             turns = (np.linalg.norm(corners, axis=1) < 8).sum()
             share = model.contains(points - step.center.x).mean()
             visible = max(min(length, 0.1, 0.6 - length), 0.0)
-            held = 1 + _solution(step).multipliers[model.minus].any()
+            held = 1 + solution_of(step).multipliers[model.minus].any()
             return float(visible * min(turns, 3) * held * (1 + 20 * min(share, 1 - share, 0.25)))
 
         return max(range(min(len(self.trace), 25)), key=score, default=0)
@@ -98,7 +100,15 @@ class Replay:
         if index < len(self.trace):
             step = self.trace[index]
             target = step.details.get("target")
-            return Snapshot(step.center, step.cuts, step.model, _solution(step), step.trial, target)
+            return Snapshot(
+                step.center,
+                step.cuts,
+                step.model,
+                solution_of(step),
+                step.trial,
+                target,
+                _subproblem(step),
+            )
         result, proof = self.result, self.result.certificate
         center = Cut(result.x, result.fun, result.jac)
         cuts = [center, *map(Cut, proof.points, proof.values, proof.subgradients)]
@@ -124,7 +134,7 @@ class Replay:
         """The step of a frame. At the end, the radius of the test, along the last subgradient."""
         if index < len(self.trace):
             step = self.trace[index]
-            reach = (step.trial.x - step.center.x) / step.details.get("t", 1.0)
+            reach = solution_of(step).d if "t" in step.details else step.trial.x - step.center.x
             if reach.any():
                 return reach
         g = self.result.jac
@@ -174,15 +184,27 @@ class Replay:
             plane(shot, line, window, contours, shading, under, over),
             cross_section(shot, line, self.surface),
         ]
-        tested = [look.TARGET] if self.trace and "target" in self.trace[0].details else []
+        tested = [look.TARGET] if any("target" in step.details for step in self.trace[:9]) else []
         styles = [*legend(shot, contours), *tested, look.START, look.PATH, look.PATH_AHEAD]
         return Scene(panels, styles, heading, caption)
 
 
-def _solution(step: Step) -> Solution:
-    """The solution of the step's QP or, where no γ gives the step, the step itself."""
-    model = step.model
+def solution_of(step: Step) -> Solution:
+    """The solution of the step's subproblem or, where no γ gives the step, the step itself."""
+    model, facts = step.model, step.details
     if np.isfinite(step.gamma):
         return model.solve(step.gamma)
-    d = (step.trial.x - step.center.x) / step.details.get("t", 1.0)
-    return Solution(step.gamma, d, float(model.delta_plus(d)), np.zeros_like(step.errors))
+    gamma, d = step.gamma, step.trial.x - step.center.x
+    if "gamma" in facts:
+        gamma, d = facts["gamma"], facts["d"]
+    return Solution(gamma, d, float(model.delta_plus(d)), np.zeros_like(step.errors))
+
+
+def _subproblem(step: Step) -> BlendedModel | DifferenceModel | None:
+    if "gamma" not in step.details:
+        return None
+    return (
+        BlendedModel(step.model, step.details["p"])
+        if "p" in step.details
+        else DifferenceModel(step.model)
+    )

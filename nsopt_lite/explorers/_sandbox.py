@@ -80,10 +80,7 @@ class Sandbox:
         if chosen and (self.cuts[chosen].x != y.x).any():
             line = Slice(self.cuts[chosen].x - y.x, f"Slice through cut {chosen}", chosen)
         else:
-            # A slice that is never very short keeps the picture steady while γ slides.
-            length = max(norm(solution.d), self.width / 6)
-            direction = solution.d / norm(solution.d) if solution.d.any() else np.array([1.0, 0])
-            line = Slice(length * direction, "Slice along the step")
+            line = Slice.along(solution.d, self.width / 6)
         over = [
             replace(numbered_point(shot, i, cut.x), handles=[str(i)])
             for i, cut in enumerate(self.cuts)
@@ -100,13 +97,13 @@ class Sandbox:
         unseen = sum(not is_inside(cut.x, self.window) for cut in self.cuts)
         outcome += f" Outside the frame: {counted(unseen, 'point')}." if unseen else ""
         caption = f"{_remark(model, line.cut)}{promise(model, solution)} {outcome} {_HELP}"
-        return Scene(panels, legend(shot, contours), _sides(model), caption)
+        return Scene(panels, legend(shot, contours), sides(model), caption)
 
 
 _HELP = "Drag y or a numbered point. Click to add a cut, and double-click one to remove it."
 
 
-def _sides(model: SplitModel) -> str:
+def sides(model: SplitModel) -> str:
     plus = ", ".join(["y", *map(str, np.flatnonzero(model.plus)[1:])])
     if not model.minus.any():
         return f"I+ = {{{plus}}} and I− is empty, so Δ− = +∞ and S is the whole plane."

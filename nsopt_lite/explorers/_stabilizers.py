@@ -7,16 +7,13 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Vector, finite_vector, norm
+from .._arrays import Vector, norm
 from ..core._oracle import Function
 from ..functions._examples import CONVEX, Example
 from ..plots import _stabilizers as overlays
-from ..plots._scene import Scene, checked_window, number, scaled
-from ..plots._surface import Surface
+from ..plots._scene import Scene, is_inside, number, scaled
 from . import _controls as ui
-from ._function_menu import FunctionExplorer, own_example
-from ._replay import window_around
-from ._sandbox import Arrangement, Sandbox, cut_points
+from ._arranged import ArrangedExplorer, arranged
 
 _LABELS = {"penalty": "Penalty γ", "ball": "Ball τ", "level": "Level, deeper →"}
 _NOTCHES = 100
@@ -29,19 +26,13 @@ def stabilizers(
 
     `window` is ((left, right), (bottom, top)); by default a square around the points.
     """
-    points = np.array([finite_vector(center, "center", 2), *cut_points(cuts)])
-    frame = window_around(points) if window is None else checked_window(window)
-    low, high = np.transpose(frame)
-    own = own_example(f, points[0])._replace(window=frame)
-    return StabilizersExplorer(own, (points[1:] - low) / (high - low))
+    return StabilizersExplorer(*arranged(f, center, cuts, window))
 
 
-class StabilizersExplorer(FunctionExplorer):
-    """Every function gets its cuts at the same `places`, which are shares of the window."""
-
+class StabilizersExplorer(ArrangedExplorer):
     def __init__(self, own: Example, places: Vector) -> None:
-        super().__init__(CONVEX, own)
-        self._places, self._leader = places, "ball"
+        super().__init__(CONVEX, own, places)
+        self._leader = "ball"
         sliders = []
         for name, label in _LABELS.items():
             # Whole notches, or the browser would round a follower and report that as a move.
@@ -56,31 +47,18 @@ class StabilizersExplorer(FunctionExplorer):
     def _lead(self, name: str) -> None:
         self._leader = name
 
-    def _before_typed(self, example: Example) -> Example:
-        return example._replace(x0=tuple(self._sandbox.cuts[0].x))
-
-    def _load(self) -> None:
-        example = self._example
-        low, high = np.transpose(example.window)
-        points = [np.array(example.x0, dtype=float), *(low + self._places * (high - low))]
-        self._sandbox = Sandbox(
-            Surface(example.fun, example.text), Arrangement(points, example.window)
-        )
-
-    def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
-        if action == "drag" and handle and point is not None:
-            self._sandbox.move(int(handle), point)
-            low, high = np.transpose(self._sandbox.window)
-            self._places = np.array([cut.x - low for cut in self._sandbox.cuts])[1:] / (high - low)
-
     def _gamma(self) -> float:
         """The γ that the leading slider asks for. The other two are moved to agree with it."""
         model, sandbox = self._sandbox.model(), self._sandbox
         path, natural = model.trajectory(), sandbox.natural_gamma()
-        # The sliders end where the trajectory does, or where it has crossed most of the window.
+        # The sliders end where the trajectory does, or where it leaves the window.
         gammas = np.union1d(natural * np.geomspace(1e-3, 1e4, 300), path.gammas)
         lengths = np.linalg.norm(path(gammas), axis=1)
-        end = np.argmax(lengths >= min(lengths[-1] * (1 - 1e-9), 0.8 * sandbox.width))
+        inner = scaled(sandbox.window, 0.97)
+        has_left = [not is_inside(sandbox.cuts[0].x + d, inner) for d in path(gammas)]
+        end = np.argmax(
+            (lengths >= lengths[-1] * (1 - 1e-9)) | (has_left & (lengths > 0.05 * sandbox.width))
+        )
         last = gammas[end] or natural
         gammas = np.union1d(np.linspace(0, last, 2000), path.gammas[path.gammas < last])
         steps = path(gammas)
@@ -116,7 +94,7 @@ class StabilizersExplorer(FunctionExplorer):
         )
         caption = (
             "In the plane, the ball and the level set touch at the star. In the slice, so do the "
-            "parabola and the model. Drag y or a numbered point."
+            "model and the penalty, turned over. Drag y or a numbered point."
         )
         scene = sandbox.scene(replace(shot, overlay=overlay), 0, "f")
         return replace(scene, heading=heading, caption=f"{scene.heading} {caption}")

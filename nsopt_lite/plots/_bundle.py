@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
 from .._arrays import Matrix, Vector, norm
+from ..model._blend import BlendedModel, BrokenTrajectory
 from ..model._cut import Cut
+from ..model._difference import DifferenceModel
 from ..model._regions import clip, minus_above, plus_below, trust_region
 from ..model._split import Solution, SplitModel
 from ..model._trajectory import Trajectory
@@ -43,6 +46,7 @@ class Snapshot:
     solution: Solution | None = None
     trial: Cut | None = None
     target: float | None = None  # the value of f that passes the descent test
+    subproblem: BlendedModel | DifferenceModel | None = None  # if it is not the model's own QP
     overlay: Overlay = field(default_factory=Overlay)
 
     @property
@@ -56,6 +60,7 @@ def legend(shot: Snapshot, contours: Contours) -> list[Style]:
     """The same in every frame of a method, so that it does not jump about."""
     marks = (*contours.lines, *shot.overlay.plane, *shot.overlay.section)
     own = [mark.style for mark in marks if mark.style.label]
+    own += [look.OBJECTIVE] if shot.subproblem else []
     return [shot.star if style is look.STEP else style for style in dict.fromkeys([*_LEGEND, *own])]
 
 
@@ -67,6 +72,12 @@ class Slice:
     title: str
     cut: int | None = None  # the index of the cut at y + reach, or None if the step lies that way
 
+    @classmethod
+    def along(cls, d: Vector, shortest: float) -> "Slice":
+        """A slice that is never very short keeps the picture steady while γ slides."""
+        direction = d / norm(d) if d.any() else np.array([1.0, 0])
+        return cls(max(norm(d), shortest) * direction, "Slice along the step")
+
     def distances(self) -> Vector:
         return np.linspace(-0.8, 2, 141) * norm(self.reach)
 
@@ -77,7 +88,7 @@ class Slice:
 
 def plane(
     shot: Snapshot,
-    line: Slice,
+    line: Slice | None,
     window: Window,
     contours: Contours,
     shading: str,
@@ -100,16 +111,17 @@ def plane(
         hole = y + clip(frame, (normals, limits - rim))[::-1]
         marks.append(Mark(Style(fill=look.GREEN, opacity=0.4), joined([trusted, hole])))
         marks.append(Mark(replace(look.TRUST_REGION, opacity=0), trusted))
-    marks += [
-        Mark(look.SLICE, y + np.outer(line.distances()[[0, -1]], line.direction)),
-        *shot.overlay.plane,
-        *under,
-    ]
+    if line:
+        marks.append(Mark(look.SLICE, y + np.outer(line.distances()[[0, -1]], line.direction)))
+    marks += [*shot.overlay.plane, *under]
     if shot.solution:
-        path = model.trajectory()
+        path = (shot.subproblem or model).trajectory()
+        pieces = path.pieces if isinstance(path, BrokenTrajectory) else (path,)
+        for before, after in pairwise(pieces):
+            marks.append(Mark(look.JUMP, y + np.array([before.points[-1], after.points[0]])))
+        marks += [Mark(look.TRAJECTORY, y + _drawn_path(piece, frame)) for piece in pieces]
         marks += [
-            Mark(look.TRAJECTORY, y + _drawn_path(path, frame)),
-            Mark(look.BREAKPOINT, y + path.points[1:]),
+            Mark(look.BREAKPOINT, y + np.vstack([piece.points for piece in pieces])[1:]),
             Mark(shot.star, (y + shot.solution.d)[None]),
         ]
     title = {
@@ -181,6 +193,11 @@ def cross_section(shot: Snapshot, line: Slice, surface: Surface) -> Panel:
         length, change = norm(shot.solution.d), shot.trial.f - y.f
         extra = [
             *shot.overlay.section,
+            *(
+                [graph(look.OBJECTIVE, t, shot.subproblem(np.outer(t, u)))]
+                if shot.subproblem
+                else []
+            ),
             graph(shot.star, [length], [shot.solution.v]),
             graph(look.TRIAL, [norm(shot.trial.x - y.x)], [change]),
         ]

@@ -100,9 +100,13 @@ def on_the_plane(state: Standing, surface: Surface, box: Window, reveal: bool) -
     return Panel(LEFT, window, title, ("x₁", "x₂"), marks, backdrop)
 
 
+def _drawn_gap(state: Standing) -> float:
+    return np.nan if state.has_lied else max(state.gap, _SMALLEST)
+
+
 def gap_chart(players: Mapping[str, Sequence[Standing]]) -> Panel:
     series = {
-        name: (np.arange(1, len(states) + 1), [max(state.gap, _SMALLEST) for state in states])
+        name: (np.arange(1, len(states) + 1), [_drawn_gap(state) for state in states])
         for name, states in players.items()
     }
     panel = chart(RIGHT, "The gap", series, ("cuts", "best value − lower bound"), "y")

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import Matrix, Vector, norm
 from ..core._step import Step
+from ..model._cut import linearization_errors
 from ..model._regions import clip, plus_below, trust_region
 from ..model._split import Solution, SplitModel
 from . import _styles as look
@@ -63,6 +64,18 @@ def ellipse(style: Style, center: Vector, B: Matrix) -> Overlay:
     return Overlay((Mark(style, center + ring(style, np.zeros(2), 1.0).points @ B.T),))
 
 
+def unshifted_cuts(step: Step, d: Vector) -> Overlay:
+    """Along the step, the cuts that would lie above f at the center if they had not been moved."""
+    ends, unit = np.array([-1, 2.1]) * norm(d), d / (norm(d) or 1.0)
+    errors = linearization_errors(step.cuts, step.center)
+    lines = [
+        np.column_stack([ends, ends * (cut.g @ unit) - alpha])
+        for cut, alpha in zip(step.cuts, errors)
+        if alpha < 0
+    ]
+    return Overlay((), (Mark(look.UNSHIFTED, joined(lines)),))
+
+
 def of_step(method: str, step: Step, solution: Solution, frame: Window) -> Overlay:
     """`frame` is the method's box, if it has one, and otherwise the window."""
     y, details, reach = step.center, step.details, norm(solution.d)
@@ -70,6 +83,19 @@ def of_step(method: str, step: Step, solution: Solution, frame: Window) -> Overl
         return Overlay()
     if method in ("proximal-bundle", "btc", "proximal-point"):
         return penalty(solution, reach)
+    if method in ("btnc", "aggregate-subgradient"):
+        return unshifted_cuts(step, solution.d)
+    if method == "inexact-level":
+        aim = details["level"] - y.f
+        return level(step.model, y.x, aim, frame, reach) if aim < 0 else Overlay()
+    if method == "gradient-sampling":
+        return Overlay((ring(look.GOLDSTEIN_BALL, y.x, details["radius"]),))
+    if method == "bfgs":  # the ellipse of H on which the full step −Hg lies
+        sizes, axes = np.linalg.eigh(-details["v"] * details["H"])
+        return ellipse(look.ELLIPSE, y.x, axes * np.sqrt(abs(sizes)))
+    if method == "interior-cutting-plane":
+        heights = details["z"] - y.f, details["trial_z"] - y.f
+        return Overlay((), (graph(look.WALK, [0, reach], heights),), heights)
     if method == "trust-region-bundle":
         return ball(y.x, details["ball_radius"], abs(solution.v) + abs(step.trial.f - y.f))
     if method in ("kelley", "level-bundle"):

@@ -63,6 +63,10 @@ UPPER_BOUND = Style("best value", GREY, 1.8, dash=(8, 4))
 ELLIPSE = Style("ellipse", INDIGO, 2.6)
 NEXT_ELLIPSE = Style("next ellipse", INDIGO, 1.8, dash=(6, 4), fill=INDIGO, opacity=0.1)
 CUT_EDGE = Style("edge of the cut", BLUE, 1.6)
+OBJECTIVE = Style("what it minimizes", ROSE, 2.2)
+JUMP = Style("jump", PURPLE, 1.6, dash=(2, 4))
+UNSHIFTED = Style("cut before its shift", ORANGE, 1.4)
+WALK = Style("step of the walk", ROSE, 3)
 MINIMIZER = Style("minimizer", WHITE, 1, fill=INK, marker="diamond", size=8)
 
 # For curves that compare runs or functions, and stand for none of the objects above.

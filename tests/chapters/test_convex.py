@@ -65,14 +65,25 @@ def test_chapter_4():
     handles.controls["level"].value = 100
     assert drawn(handles, "step d_γ")[0] == pytest.approx(drawn(handles, "breakpoint")[-1])
     handles.controls["function"].value = "Crescent (not convex)"
-    drag(handles, "0", (0.3, 0.8))
-    drag(handles, "1", (-0.3, 1.2))
-    assert "I− = {1" in handles.caption
+    drag(handles, "0", (0.2, 1.15))
+    drag(handles, "1", (0, 0.3))
+    model = handles._sandbox.model()
+    d = drawn(handles, "step d_γ")[0] - (0.2, 1.15)
+    assert model.delta_plus(d) == pytest.approx(model.delta_minus(d))
     replay = fresh(4, "replay")
     assert "a null step" in at_trial(replay, 2)
     replay.controls["method"].value = "BTC"
     assert "searching for γ" in at_trial(replay, 1)
     assert replay.result.trace[0].details["case"] == "2a"
+
+
+@pytest.mark.parametrize("chapter", [3, 6])
+def test_a_cut_from_the_other_well_lies(chapter):
+    replay = fresh(chapter, "replay")
+    replay.controls["function"].value, replay.controls["mode"].value = "Two wells", "Sandbox"
+    drag(replay, "0", (0.7, 0.8))
+    send(replay, "click", point=(-0.5, 0.3))
+    assert replay.model.minus[-1]
 
 
 def test_chapter_5():

@@ -26,7 +26,8 @@ def test_every_method_replays_its_real_steps(method):
     for step in frames(explorer):
         assert drawn(explorer, "center y")[0] == pytest.approx(step.center.x)
         (star,) = np.vstack([drawn(explorer, "step d_γ"), drawn(explorer, "step")])
-        reach = (star - step.center.x) * step.details["t"]
+        is_proximal = len(drawn(explorer, "step d_γ"))
+        reach = (star - step.center.x) * (step.details["t"] if is_proximal else 1)
         assert step.center.x + reach == pytest.approx(step.trial.x, abs=1e-6)
         assert "nan" not in explorer.caption
     for name, value in [("view", "Close-up"), ("trial", 10**6), ("mode", "Sandbox")]:
@@ -118,6 +119,8 @@ def test_the_envelope_of_the_absolute_value_is_hubers_function():
     assert heights == pytest.approx(np.where(abs(x) < 1, x**2 / 2, abs(x) - 0.5), abs=1e-6)
     drag(explorer, "x", (-1.5, 1))
     assert "p = −0.5." in explorer.caption
+    explorer.controls["formula"].value = "-log(x)"
+    assert (explorer.error, "not convex" in explorer.caption) == (None, False)
 
 
 @pytest.mark.parametrize(

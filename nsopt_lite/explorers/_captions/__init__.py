@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ...core._options import canonical
 from ...core._result import Result
 from ...core._step import Step
 from ...model._split import Solution
 from ...plots._scene import number
-from . import _convex
+from . import _convex, _nonconvex
 from ._ncvx import ncvx
 from ._phrases import Words, counted
 
-_NARRATORS = {"ncvx": ncvx, **_convex.NARRATORS}
+_NARRATORS = {canonical(n.__name__): n for n in (ncvx, *_convex.NARRATORS, *_nonconvex.NARRATORS)}
 
 
 def decision(method: str, step: Step, solution: Solution, settings: Mapping[str, Any]) -> Words:

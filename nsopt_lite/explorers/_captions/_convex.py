@@ -1,16 +1,12 @@
 """Captions for the convex methods."""
 
-from collections.abc import Mapping
 from math import isnan
-from typing import Any
 
 from ..._arrays import norm
 from ...core._step import Step
 from ...model._split import Solution
 from ...plots._scene import number
-from ._phrases import Words, descent_test, moved, promise
-
-Settings = Mapping[str, Any]
+from ._phrases import Settings, Words, descent_test, moved, promise
 
 
 def _outcome(step: Step) -> str:
@@ -96,7 +92,7 @@ def level_bundle(step: Step, solution: Solution, settings: Settings) -> Words:
     )
     return "a projection", (
         f"{_bounds(step)} The step goes to the nearest point where the model is at most the level "
-        f"{number(step.details['level'], 4)}. {held} f {moved(step)}."
+        f"{number(step.details['level'], 4)}, or {number(-step.details['v'])} below f(y). {held} f {moved(step)}."
     )
 
 
@@ -123,22 +119,19 @@ def r_algorithm(step: Step, solution: Solution, settings: Settings) -> Words:
     if step.kind == "search":
         return "a stride", f"{words} it is still falling: {slope}. So the walk goes on."
     return "the end of a walk", (
-        f"{words} {slope}. The ellipse is now squeezed {number(settings['dilation'])} times "
+        f"{words} {slope}. The ellipse is now squeezed by a factor of {number(settings['dilation'])} "
         "against the change in g, which at a kink points across it."
     )
 
 
-NARRATORS = {
-    narrator.__name__.replace("_", "-"): narrator
-    for narrator in (
-        proximal_bundle,
-        trust_region_bundle,
-        btc,
-        proximal_point,
-        kelley,
-        level_bundle,
-        subgradient,
-        ellipsoid,
-        r_algorithm,
-    )
-}
+NARRATORS = (
+    proximal_bundle,
+    trust_region_bundle,
+    btc,
+    proximal_point,
+    kelley,
+    level_bundle,
+    subgradient,
+    ellipsoid,
+    r_algorithm,
+)

@@ -1,10 +1,14 @@
 """Sentences that several captions share."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from ..._arrays import norm
 from ...core._step import Step
 from ...model._split import Solution, SplitModel
 from ...plots._scene import number
 
+Settings = Mapping[str, Any]
 Words = tuple[str, str]  # a few for the heading, and the reasons
 
 

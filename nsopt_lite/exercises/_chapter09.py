@@ -1,0 +1,41 @@
+"""Checks for the exercises on cuts that lie above f."""
+
+from typing import Any
+
+import numpy as np
+
+from ._marking import Wrong, numbers, outcome
+
+
+def three_errors(answer: Any) -> None:
+    alpha, floor = -9.0, 0.5 * 3**2  # inside the hump, α = −(xᵢ − y)²
+    hints = {
+        "α": (alpha, "It is f(y) less the value of the cut at y."),
+        "BTNC's error": (max(alpha, floor), "It takes α with its sign."),
+        "Kiwiel's error": (max(abs(alpha), floor), "It takes the size of α."),
+    }
+    for value, (name, (right, hint)) in zip(numbers(answer, 3), hints.items()):
+        if not np.isclose(value, right):
+            raise Wrong(f"{name} is not {value:g}. {hint}")
+
+
+def safe_constant(answer: Any) -> None:
+    for curvature in 2, 1, 10:
+        case = f"With K = {curvature}"
+        c = numbers(outcome(answer, case, float(curvature)), 1, f"{case}, the result")[0]
+        if not np.isclose(c, curvature / 2):
+            raise Wrong(
+                f"{case}, you return {c:g}. The cut of −Kx²/2 from a distance of 1 has "
+                f"α = {-curvature / 2:g}."
+            )
+
+
+def far_weight(answer: Any) -> None:
+    share, right = numbers(answer, 1)[0], 1e-6 / (0.1 * 0.1**2)
+    if not np.isclose(share, right):
+        raise Wrong(
+            f"A weight of {share:g} at a distance of 0.1 adds {share * 1e-3:g} to β̄, or more."
+        )
+
+
+CHECKS = {"9.1": three_errors, "9.2": safe_constant, "9.3": far_weight}

@@ -1,0 +1,42 @@
+"""Checks for the exercises on interior cutting planes."""
+
+from typing import Any
+
+import numpy as np
+
+from ._marking import Wrong, numbers, outcome, shown
+
+
+def descent_direction(answer: Any) -> None:
+    d, normal = numbers(answer, 2), np.array([1.0, -1.0])
+    left = (np.eye(2) + np.outer(normal, normal) / 0.25) @ d
+    if not np.allclose(left, [0, -1], atol=0.02):
+        raise Wrong(
+            f"M times your d is {shown(left.round(3))}. It should be (0, −1). The slack is 1/4."
+        )
+
+
+def room_along_a_direction(answer: Any) -> None:
+    normals, slacks = np.array([[1.0, -1], [-2, -1], [0, -1]]), np.array([1.0, 4, 3])
+    for d in np.array([[-1.0, -1], [1, -1], [0, 1], [0, -0.01]]):
+        case = f"With the slacks (1, 4, 3), the rates {shown(normals @ d)} and t_max = 10"
+        with np.errstate(all="ignore"):
+            theirs = outcome(answer, case, normals.copy(), slacks.copy(), d.copy(), 10.0)
+        t, right = (
+            numbers(theirs, 1, f"{case}, the result")[0],
+            1 / max(0.1, *(normals @ d / slacks)),
+        )
+        if not np.isclose(t, right):
+            raise Wrong(f"{case}, you return {t:g}. It is {right:g}.")
+
+
+def farthest_safe_cut(answer: Any) -> None:
+    distance = numbers(answer, 1)[0]
+    if not np.isclose(distance, 0.5):
+        raise Wrong(
+            f"A cut from a distance of {distance:g} passes {distance**2:g} above f at x. "
+            "The limit is half of the walk's height above the graph."
+        )
+
+
+CHECKS = {"14.1": descent_direction, "14.2": room_along_a_direction, "14.3": farthest_safe_cut}

@@ -1,0 +1,89 @@
+"""A few sampled gradients, beside the Goldstein set that they stand in for."""
+
+from dataclasses import replace
+
+import ipywidgets as widgets
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import finite_vector, norm
+from ..analysis import NotLipschitzError, goldstein, least_norm
+from ..analysis._hulls import circle, hull
+from ..core._options import AtLeast, Between
+from ..functions._examples import Example
+from ..functions._formula import Formula
+from ..plots import _styles as look
+from ..plots._gradients import convex_set
+from ..plots._scene import Mark, Scene, arrow, number, ring
+from . import _controls as ui
+from ._function_menu import default_window, formula_example
+from ._subdifferential import SubdifferentialExplorer
+
+_MOST = 40
+_SAMPLES = replace(look.PLUS_POINT, label="samples", size=5)
+_HULL = replace(look.SUBDIFFERENTIAL, label="their hull", width=2.4)
+
+
+def sampling(
+    f: Formula | str,
+    x: ArrayLike,
+    *,
+    radius: float = 0.4,
+    samples: int = 4,
+    window: ArrayLike | None = None,
+) -> "SamplingExplorer":
+    """The hull of the gradients at x and at random points of a ball, inside Goldstein's set.
+
+    `window` is ((left, right), (bottom, top)); by default a square around 0 and x.
+    """
+    point, count = finite_vector(x, "x", 2), AtLeast(0).check("samples", samples)
+    own = formula_example(f, point)._replace(window=default_window(point, window))
+    return SamplingExplorer(own, Between(0).check("radius", radius), min(count, _MOST))
+
+
+class SamplingExplorer(SubdifferentialExplorer):
+    def __init__(self, own: Example, radius: float, samples: int) -> None:
+        self._seed = 0
+        self._count = ui.slider(widgets.IntSlider, "Samples", value=samples, max=_MOST)
+        super().__init__(own, "goldstein", radius)
+        more = (
+            self._control("samples", self._count),
+            self._control("again", ui.button("Draw again"), self._next),
+        )
+        self.children[1].children += more
+
+    def _next(self) -> None:
+        self._seed += 1
+
+    def _scene(self) -> Scene:
+        f, x, radius = self._f, self._x, self._value("size")
+        try:
+            whole = goldstein(f, x, radius)
+        except NotLipschitzError as refusal:
+            return self._assemble([], [], None, "There is no set to draw.", str(refusal))
+        # The same random numbers serve every radius and count, so the sliders move smoothly.
+        turns, shares = np.random.default_rng(self._seed).uniform(size=(2, _MOST))
+        points = (
+            x + radius * (np.sqrt(shares)[:, None] * circle(2 * np.pi * turns))[: self._count.value]
+        )
+        gradients = f._pairs(np.vstack([x, points]))[1]
+        nearest, best = least_norm(gradients), least_norm(np.vstack([whole, gradients]))
+
+        marks = [ring(look.GOLDSTEIN_BALL, x, radius), Mark(_SAMPLES, points)]
+        sets = [
+            *convex_set(replace(look.ENLARGEMENT, label="Goldstein set"), whole),
+            Mark(_HULL, hull(gradients, 1e-12 * abs(gradients).max())),
+            Mark(_SAMPLES, gradients),
+        ]
+        heading = f"‖g*‖ is {number(norm(nearest))} here; at best it is {number(norm(best))}."
+        caption = "So the sample already proves that 0 is in the Goldstein set."
+        if nearest.any():
+            unit = -nearest / norm(nearest)
+            marks.append(arrow(look.DESCENT, x, 0.2 * self._width * unit))
+            before, after = f.values([x, x + radius * unit])
+            caption = (
+                f"A step of length ε along the sample's −g* changes f by {number(after - before)}. "
+                f"The sample promises {number(-radius * norm(nearest))}."
+            )
+        reach = 1.25 * max(self._reach, abs(whole).max()) or 1.0
+        return self._assemble(marks, sets, (nearest, reach), heading, caption)

@@ -1,0 +1,80 @@
+"""The claims that chapters 9 and 11 to 14 make in prose about their pictures."""
+
+import numpy as np
+import pytest
+from course import fresh, variables
+from pointer import drag, drawn
+
+
+def stars(explorer):
+    return np.array([drawn(explorer, "step d_γ", panel)[0] for panel in range(3)])
+
+
+def test_chapter_9():
+    shifts, steps = fresh(9, "shifts"), []
+    for mode, c in ("As they are", 1), ("Clip", 1), ("BTNC", 0.01), ("BTNC", 30), ("Split", 1):
+        shifts.controls["mode"].value, shifts.controls["weight"].value = mode, c
+        steps.append(drawn(shifts, "step d_γ")[0, 0])
+    assert steps == pytest.approx([0.6, 1, 1.006, 3, 2.25])
+    replay = fresh(9, "replay")
+    assert np.isfinite(drawn(replay, "cut before its shift", panel=1)).any()
+    assert not replay.model.minus.any()
+    replay.controls["mode"].value = "Sandbox"
+    assert replay.model.minus.any()
+
+
+def test_chapter_11_three_trajectories():
+    explorer = fresh(11, "subproblems")
+    model, y = explorer._sandbox.model(), np.array([-0.6, 0.8])
+    assert model.contains(stars(explorer) - y).tolist() == [True, False, True]
+    assert model.delta_minus(stars(explorer)[2] - y) == pytest.approx(0, abs=1e-9)
+    assert len(drawn(explorer, "jump", panel=1)) == 2
+    explorer.controls["gamma"].value = 0.1
+    assert np.ptp(stars(explorer), axis=0) == pytest.approx([0, 0], abs=1e-9)
+    explorer.controls["gamma"].value = 5
+    drag(explorer, "3", (0.9, -0.5))
+    assert "I− is empty" in explorer.caption
+    assert stars(explorer)[0] == pytest.approx(stars(explorer)[2])
+
+
+def test_chapter_11_replay():
+    trace = fresh(11, "replay").result.trace
+    assert all(step.model.contains(step.details["d"]) for step in trace[:30])
+    assert (trace[3].details["case"], trace[3].details["kept"]) == ("5c", True)
+
+
+def test_chapter_12():
+    assert np.linalg.norm(variables(12)["zigzag"][-1]) < 1e-6
+    explorer, kept = fresh(12, "sampling"), set()
+    f, x = variables(12)["crescent"], np.array([0.75, 0.55])
+    for _ in range(12):
+        g = drawn(explorer, "least-norm g*", panel=1)[0]
+        kept.add(f(x - 0.25 * g / np.linalg.norm(g))[0] <= f(x)[0] - 0.25 * np.linalg.norm(g))
+        explorer.controls["again"].click()
+    assert kept == {True, False}
+    trace = fresh(12, "replay").result.trace
+    assert sum(step.kind == "serious" for step in trace[:10]) <= 2
+    assert not trace[4].model.contains(trace[4].trial.x - trace[4].center.x)
+
+
+def test_chapter_13():
+    noise = fresh(13, "noise")
+    for size in 1e-1, 1e-2, 1e-3, 1e-4:
+        noise.controls["size"].value = size
+        assert 10 ** drawn(noise, "true error at the center", panel=1)[-1, 1] < 3 * size
+    facts = [step.details for step in fresh(13, "replay").result.trace[:6]]
+    assert [facts[0]["level_active"], facts[2]["level_active"]] == [False, True]
+    assert [bool(fact["raised"]) for fact in facts].index(True) == 5
+    assert facts[5]["lower"] == pytest.approx(0.31, abs=0.005)
+
+
+def test_chapter_14():
+    walk = fresh(14, "walk")
+    walk.controls["trial"].value = 1
+    assert "a null step" in walk.caption
+    walk.controls["function"].value = "W (not convex)"
+    drag(walk, "start", (1.8, 2))
+    assert "6ii" in [step.details["case"] for step in walk._trace[:10]]
+    trace = fresh(14, "replay").result.trace
+    assert [step.details["case"] for step in trace[2:6]] == ["6ii"] * 3 + ["6iii"]
+    assert trace[6].model.minus.any()
