@@ -69,7 +69,8 @@ def inexact_level(
       fourfold, and with it the shortest step. A test that passes only beyond `radius` gives status
       2, and the message says at what radius.
     - A `lower_bound` is forgotten if f falls more than `tol` below it.
-    - ℓ becomes 0 once it is negligible, or when step 5 deletes cuts and needs a short step.
+    - ℓ is at most 10,000‖g(x0)‖, however loose the bound. It becomes 0 once it is negligible, or
+      when step 5 deletes cuts and needs a short step.
 
     `Step.gamma` is the γ at which the level was reached. `Step.details` has `case` ("7a", "7b",
     "7c" and "8", which are NCVX's 4a, 4b, 4c and 5), `t`, `v`, `target` and `dropped` as in `ncvx`,
@@ -184,14 +185,14 @@ class _Level:
         self._given = self._lower = self._proven = -inf if given is None else given
         self._proof: tuple[tuple[Cut, ...], Vector] | None = None
         self._raised = 0
-        self.decrease = inf
+        self.decrease = self._most = 1e4 * norm(bundle.center.g)
 
     def recenter(self) -> None:
         f = self._bundle.center.f
         if f < self._given - self._tol:
             self._given = self._lower = self._proven = -inf
         if f < self._lower:
-            self._lower, self.decrease = self._proven, self.decrease or inf
+            self._lower, self.decrease = self._proven, self.decrease or self._most
         gap = max(f - self._lower, 0.0) if self._lower > -inf else 0.0
         self.decrease = min(self.decrease, (1 - self._share) * gap)
 

@@ -10,6 +10,7 @@ from nsopt_lite.methods._ncvx import ncvx
 CB2 = ns.problems.get("cb2")
 RULES = [{}, {"gamma_rule": "trajectory"}, {"gamma_rule": "fixed", "radius": 0.1}]
 SETTINGS = [*RULES, *({"method": name} for name in ns.METHODS if name != "ncvx")]
+SETTINGS.append({"method": "inexact-level", "lower_bound": -1})
 SLOW = {"method": "subgradient"}  # it seldom passes its test, so most of its runs end with status 1
 
 every_method = pytest.mark.parametrize("method", ns.METHODS)
