@@ -108,7 +108,8 @@ class Method:
         except UserStopIteration as carrier:
             original = carrier.original
         else:
-            return run.result(start, radius, self.least_slope(chosen["tol"]))
+            tol, has_bound = self.least_slope(chosen["tol"]), chosen.get("valid_cuts", False)
+            return run.result(start, radius, tol, has_bound or self.bounds == "required")
         raise original
 
 
@@ -185,7 +186,7 @@ class _Run:
             for probe in look_ahead(self.oracle, self.serious, pace):
                 self.trace.append(probe)
 
-    def result(self, x0: Vector, radius: float, tol: float) -> Result:
+    def result(self, x0: Vector, radius: float, tol: float, has_bound: bool) -> Result:
         method, oracle, status, message = self.method, self.oracle, self.status, self.message
         final = self._final_point(x0)
         certificate = self.certificate or self._certify(final, radius)
@@ -203,7 +204,8 @@ class _Run:
                     "Supply a subgradient, shift f and x toward 0, or raise "
                     + ("tol and radius." if "radius" in method.defaults else "tol.")
                 )
-            message += " Subgradients came from differences: the certificate is only approximate."
+            message += " Subgradients came from differences: the certificate is only approximate"
+            message += ", and so is lower_bound." if has_bound else "."
         result = Result(
             x=final.x.copy(),
             fun=final.f,
@@ -217,7 +219,7 @@ class _Run:
             trace=self.trace,
             certificate=certificate,
         )
-        if method.bounds == "required" or (self.evidence and self.evidence.lower_bound > -np.inf):
+        if has_bound:
             proven = self.evidence if status != Status.NOT_CONVEX else None
             result["lower_bound"] = proven.lower_bound if proven else -np.inf
         return result

@@ -12,7 +12,7 @@ def enough_samples(answer: Any) -> None:
     if not 1 <= count < 1e6 or count % 1:
         raise Wrong("Give a whole number of samples.")
     if miss**count > 0.01:
-        raise Wrong(f"{count:g} samples all miss the far side with probability {miss**count:.3f}.")
+        raise Wrong(f"{count:g} samples all miss the far side with probability {miss**count:.4f}.")
     if miss ** (count - 1) <= 0.01:
         raise Wrong("Fewer will do.")
 

@@ -21,7 +21,7 @@ def lowest_error(answer: Any) -> None:
 
 def gamma_of_a_level(answer: Any) -> None:
     gamma, deepest = numbers(answer, 2)
-    model = SplitModel([[-2], [6], [-2.5]], [0, 10, -0.5])
+    model = SplitModel([[-2.0], [6.0], [-2.5]], [0, 10, -0.5])
     if gamma <= 0:
         raise Wrong("γ is positive.")
     if not np.isclose(v := model.solve(gamma).v, -1):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Vector, finite_vector
 from .._minimize import minimize
 from ..core._oracle import Function
+from ..core._stops import Status
 from ..functions._examples import CONVEX, Example
 from ..inexact import Noisy
 from ..plots import _styles as look
@@ -20,6 +21,10 @@ from ._captions._phrases import counted
 from ._function_menu import FunctionExplorer, default_window, own_example
 
 _OPTIONS = {"maxfev": 300}
+_ENDINGS = {
+    Status.CONVERGED: "Its stopping test passed, on the oracle's numbers.",
+    Status.STALLED: "It stalled: this near the center, the errors hide which way f falls.",
+}
 _FLOOR = 1e-8  # smaller errors are drawn here
 
 
@@ -86,4 +91,9 @@ class NoiseExplorer(FunctionExplorer):
             f"With η = {number(size, 2)}, it ends after {counted(run.nfev, 'call')}, with a true "
             f"error of {number(errors[-1], 2)}."
         )
-        return Scene([plane, record], legend_of(plane, record), heading, run.message)
+        return Scene(
+            [plane, record],
+            legend_of(plane, record),
+            heading,
+            _ENDINGS.get(run.status, run.message),
+        )

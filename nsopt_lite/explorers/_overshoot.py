@@ -71,7 +71,7 @@ class OvershootExplorer(Explorer):
         errors = abs(np.array([self._third_points(size) for size in sizes]))
         marks = [
             graph(look.SERIES[0], sizes, errors[:, 0]),
-            graph(look.SERIES[2], sizes, errors[:, 1]),
+            graph(look.SERIES[1], sizes, errors[:, 1]),
             graph(_KELLEY, [epsilon], [abs(kelley)]),
             graph(_HELD, [epsilon], [abs(held)]),
         ]

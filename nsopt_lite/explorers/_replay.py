@@ -197,7 +197,8 @@ def solution_of(step: Step) -> Solution:
     gamma, d = step.gamma, step.trial.x - step.center.x
     if "gamma" in facts:
         gamma, d = facts["gamma"], facts["d"]
-    return Solution(gamma, d, float(model.delta_plus(d)), np.zeros_like(step.errors))
+    v = facts["trial_z"] - step.center.f if "trial_z" in facts else float(model.delta_plus(d))
+    return Solution(gamma, d, v, np.zeros_like(step.errors))
 
 
 def _subproblem(step: Step) -> BlendedModel | DifferenceModel | None:

@@ -43,7 +43,7 @@ def sampling(
 
 class SamplingExplorer(SubdifferentialExplorer):
     def __init__(self, own: Example, radius: float, samples: int) -> None:
-        self._seed = 0
+        self._seed = 5
         self._count = ui.slider(widgets.IntSlider, "Samples", value=samples, max=_MOST)
         super().__init__(own, "goldstein", radius)
         more = (
@@ -81,9 +81,11 @@ class SamplingExplorer(SubdifferentialExplorer):
             unit = -nearest / norm(nearest)
             marks.append(arrow(look.DESCENT, x, 0.2 * self._width * unit))
             before, after = f.values([x, x + radius * unit])
+            promised = radius * norm(nearest)
+            verdict = "kept" if before - after >= promised * (1 - 1e-9) else "broken"
             caption = (
                 f"A step of length ε along the sample's −g* changes f by {number(after - before)}. "
-                f"The sample promises {number(-radius * norm(nearest))}."
+                f"The sample promised {number(-promised)}: {verdict}."
             )
         reach = 1.25 * max(self._reach, abs(whole).max()) or 1.0
         return self._assemble(marks, sets, (nearest, reach), heading, caption)

@@ -14,11 +14,12 @@ from ..model._split import SplitModel
 from ..plots import _styles as look
 from ..plots._curve import Curve
 from ..plots._line import graph, model_marks
-from ..plots._scene import WIDE, Panel, Scene, legend_of, number
+from ..plots._scene import WIDE, Mark, Panel, Scene, Style, is_inside, legend_of, number, scaled
 from ..plots._surface import Surface
 from . import _controls as ui
 from ._function_menu import FunctionExplorer, default_window, formula_example
 
+_SHIFTED = Style("shifted cut", look.GREY, 1.4, dash=(4, 3))
 _RULES = {
     "As they are": "The cuts are not moved.",
     "Clip": "Each error is max(α, 0).",
@@ -98,7 +99,13 @@ class ShiftsExplorer(FunctionExplorer):
         for cut, error in zip(cuts, alpha):
             thin = look.PLUS_CUT if error >= 0 else look.MINUS_CUT
             marks.append(graph(thin, ends, cut.f + cut.g * (ends - cut.x)))
-        marks += [curve.graph, graph(look.STEP, y.x + step.d, [origin[1] + step.v])]
+        for cut, moved in zip(cuts, errors - alpha):
+            if moved:
+                marks.append(graph(_SHIFTED, ends, cut.f - moved + cut.g * (ends - cut.x)))
+        star = np.array([y.x[0] + step.d[0], origin[1] + step.v])
+        inside = np.clip(star, *np.transpose(scaled(curve.window, 0.94)))
+        is_seen = is_inside(star, curve.window)
+        marks += [curve.graph, Mark(look.STEP, (star if is_seen else inside)[None])]
         for i, (cut, error) in enumerate(zip(cuts, alpha)):
             style = replace(look.PLUS_POINT, label="α ≥ 0", size=8)
             style = style if error >= 0 else replace(look.MINUS_POINT, label="α < 0", size=8)
@@ -115,4 +122,5 @@ class ShiftsExplorer(FunctionExplorer):
         caption = f"The true errors are α = {', '.join(map(number, alpha[1:]))}. {_RULES[rule]}"
         if rule in ("Clip", "BTNC", "Kiwiel"):
             caption += f" That gives {', '.join(map(number, errors[1:]))}."
+        caption += "" if is_seen else " The star is really beyond the frame."
         return Scene([panel], legend_of(panel), heading, caption)

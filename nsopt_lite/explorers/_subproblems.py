@@ -88,8 +88,11 @@ class SubproblemsExplorer(ArrangedExplorer):
         low, high = height_range(f[(t >= 0) & (t <= t[-1] / 2)], [0, shot.solution.v])
         window = (t[0], t[-1]), (1.5 * low - 0.5 * high, 2 * high - low)
         marks = model_marks(shot.model, u, window, np.column_stack([t, f]))
-        if shot.subproblem:
-            marks.append(graph(look.OBJECTIVE, t, shot.subproblem(np.outer(t, u))))
+        steps, model = np.outer(t, u), shot.model
+        fenced = np.where(model.contains(steps), model.delta_plus(steps), np.nan)
+        marks.append(
+            graph(look.OBJECTIVE, t, shot.subproblem(steps) if shot.subproblem else fenced)
+        )
         marks += [graph(look.STEP, [d @ u], [shot.solution.v]), graph(look.CENTER, [0], [0])]
         return Panel(_BOXES[0], window, "", ("distance along the step", "change"), marks)
 

@@ -62,6 +62,7 @@ class WalkExplorer(FunctionExplorer):
         if not trace:
             raise ValueError(f"From x = {x0:g} there is no step to show. {run.message}")
         self._trace = trace
+        ui.set_slider(self.controls["trial"], 1, max(len(trace), 2), self._value("trial"))
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
         if point is not None and action in ("drag", "click"):
@@ -87,6 +88,11 @@ class WalkExplorer(FunctionExplorer):
             Mark(replace(look.START, size=13), walk[:1], handles=["start"]),
             Mark(replace(look.CENTER, label="(x, z)"), here[None]),
         ]
+        if step.kind == "search":
+            heights = step.trial.f + step.trial.g * (ends - step.trial.x)
+            marks.insert(
+                0, graph(replace(look.UNSHIFTED, label="refused cut", width=2), ends, heights)
+            )
         if not step.model.minus.any():
             marks.insert(0, graph(replace(look.DELTA_PLUS, label="highest cut"), curve.grid, model))
         window = curve.interval, height_range(curve.window[1], walk[:, 1], room=0.04)

@@ -47,7 +47,10 @@ def aggregate(
     weights = multipliers / multipliers.sum()
     g = weights @ np.array([cut.g for cut in cuts])
     evidence = Evidence(center, tuple(cuts), weights)
-    return Aggregate(evidence, norm(g + box.normal(center.x, g)), float(weights @ errors))
+    # The error of a cut from very far away is mostly rounding, and must not pass for 0.
+    allowed = 2 * rounding(center)
+    blur = sum(w * max(rounding(cut) - allowed, 0.0) for cut, w in zip(cuts, weights) if w)
+    return Aggregate(evidence, norm(g + box.normal(center.x, g)), float(weights @ errors + blur))
 
 
 def _test_gamma(tol: float) -> float:

@@ -44,7 +44,7 @@ def inexact_level(
     It is `ncvx` with one more constraint in QP(γ): v ≤ −ℓ, where ℓ ≤ (1 − m_ℓ)(f(y) − f_low). That
     picks the first point of the trajectory, from γ on, that reaches the level f(y) − ℓ. If none
     does, f_low rises to that level. A null step at which the constraint was active shrinks ℓ.
-    Without a `lower_bound` there is no level, and it is NCVX on inexact data.
+    Without a `lower_bound` there is no level, and it is NCVX with a safeguard against noise.
 
     It stops when subgradients from within `radius` of y average to a norm of at most `tol`. With
     `valid_cuts` it also stops when f(y) is within `tol` of a proven f_low, and the result then has
@@ -68,7 +68,7 @@ def inexact_level(
       exist. Where NCVX would stall, the far cuts are deleted. If it stalls there again, ε grows
       fourfold, and with it the shortest step. A test that passes only beyond `radius` gives status
       2, and the message says at what radius.
-    - A `lower_bound` is forgotten if f falls more than `tol` below it.
+    - A `lower_bound` is forgotten if a value is more than `tol` below it, even by its error.
     - ℓ is at most 10,000‖g(x0)‖, however loose the bound. It becomes 0 once it is negligible, or
       when step 5 deletes cuts and needs a short step.
 
@@ -206,7 +206,10 @@ class _Level:
             if reached:
                 return used
             self._lower, self._raised = y.f - self.decrease, self._raised + 1
-            if self._valid and not bundle.multipliers[model.minus].any():
+            # The proof is an average of cuts that is flat in every coordinate, however scaled.
+            weights, slopes = bundle.multipliers, model.subgradients
+            is_flat = (abs(weights @ slopes) <= 1e-9 * (weights @ abs(slopes))).all()
+            if self._valid and is_flat and not weights[model.minus].any():
                 self._proven = max(self._proven, self._lower)
                 self._proof = tuple(bundle.cuts), bundle.multipliers / bundle.multipliers.sum()
             self.decrease *= 1 - self._share

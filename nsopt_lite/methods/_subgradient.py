@@ -38,7 +38,10 @@ def subgradient(
     - The constant rule and Polyak's are not in it.
     - With `bounds`, which may be open on any side, each new x is projected on them.
 
-    Every step is "serious". `Step.gamma` is t_k/‖g‖, or NaN if the projection changed the step.
+    Without a finite box, the driver may look ahead on a long fall, and the result may be one of
+    the points that it tried.
+
+    Each of its own steps is "serious". `Step.gamma` is t_k/‖g‖, or NaN after a projection.
     `Step.details` has `step_length` (t_k), `upper` (the best value before the step) and `t` (the
     share of the step taken, below 1 only where f was not finite).
     """

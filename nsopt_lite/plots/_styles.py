@@ -72,8 +72,8 @@ MINIMIZER = Style("minimizer", WHITE, 1, fill=INK, marker="diamond", size=8)
 # For curves that compare runs or functions, and stand for none of the objects above.
 SERIES = (
     Style("", INK, 2.6),
-    Style("", INDIGO, 3, dash=(9, 4)),
-    Style("", ROSE, 3.4, dash=(2.5, 3)),
+    Style("", ROSE, 3, dash=(9, 4)),
+    Style("", INDIGO, 3.4, dash=(2.5, 3)),
     Style("", SAND, 2.8, dash=(12, 3, 3, 3)),
     Style("", GREY, 1.4),
     Style("", GREY, 1.6, dash=(5, 5)),

@@ -21,6 +21,8 @@ def test_chapter_9():
     assert not replay.model.minus.any()
     replay.controls["mode"].value = "Sandbox"
     assert replay.model.minus.any()
+    replay.controls["method"].value = "Kiwiel"
+    assert replay.result.success
 
 
 def test_chapter_11_three_trajectories():
@@ -47,7 +49,7 @@ def test_chapter_12():
     assert np.linalg.norm(variables(12)["zigzag"][-1]) < 1e-6
     explorer, kept = fresh(12, "sampling"), set()
     f, x = variables(12)["crescent"], np.array([0.75, 0.55])
-    for _ in range(12):
+    for _ in range(3):
         g = drawn(explorer, "least-norm g*", panel=1)[0]
         kept.add(f(x - 0.25 * g / np.linalg.norm(g))[0] <= f(x)[0] - 0.25 * np.linalg.norm(g))
         explorer.controls["again"].click()

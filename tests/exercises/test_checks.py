@@ -80,7 +80,7 @@ def scan(phi, v, m, rho):
         ("11.1", (1, 1, 3), "NCNS does not end"),
         ("11.2", lambda G, a, d: (G @ d - a)[a >= 0].max() - (G @ d - a)[a < 0].min(), "return -1"),
         ("11.4", 0.125, "already jumped"),
-        ("12.1", 44, "0.105"),
+        ("12.1", 44, "0.1047"),
         ("12.1", 100, "Fewer"),
         ("12.2", lambda rng, n: rng.uniform(-1, 1, n), "norm"),
         ("12.2", lambda rng, n: rng.uniform(-1, 1, n) / n, "inner half"),

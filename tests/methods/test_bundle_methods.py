@@ -124,3 +124,7 @@ def test_proximal_point_moves_to_the_proximal_point(accuracy):
         assert step.details["envelope"] <= elastic(p)[0] + (p - y) @ (p - y) / 0.6 + 1e-12
         if step.kind == "serious":
             assert np.linalg.norm(step.trial.x - p) <= accuracy * np.linalg.norm(step.trial.x - y)
+
+
+def test_a_cut_from_so_far_that_its_error_is_rounding_proves_nothing():
+    assert not ns.minimize("1e8|x1 - x2| + |x1 - 2|", [0, 1], method="btc").success

@@ -138,3 +138,16 @@ def test_a_bound_that_f_refutes_is_forgotten(valid_cuts):
 def test_a_very_loose_bound_costs_few_calls():
     result = run(DEM, DEM.x0, lower_bound=-1e99, maxfev=100)
     assert (result.success, DEM.is_solved(result.fun)) == (True, True)
+
+
+def test_a_slope_lost_beside_a_huge_one_proves_no_bound():
+    options = {"lower_bound": -1, "valid_cuts": True}
+    run = ns.minimize(
+        "1e12|x1| + 0.001|x2 - 1000|", (1, 2), method="inexact-level", options=options
+    )
+    assert run.lower_bound <= 0
+
+
+def test_valid_cuts_always_give_a_lower_bound_field():
+    run = ns.minimize("|x|", 1, method="inexact-level", options={"valid_cuts": True})
+    assert run.lower_bound == -np.inf

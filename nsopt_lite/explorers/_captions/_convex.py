@@ -92,7 +92,8 @@ def level_bundle(step: Step, solution: Solution, settings: Settings) -> Words:
     )
     return "a projection", (
         f"{_bounds(step)} The step goes to the nearest point where the model is at most the level "
-        f"{number(step.details['level'], 4)}, or {number(-step.details['v'])} below f(y). {held} f {moved(step)}."
+        f"{number(step.details['level'], 4)}, or {number(-step.details['v'])} below f(y). "
+        f"{held} f {moved(step)}."
     )
 
 
@@ -119,7 +120,8 @@ def r_algorithm(step: Step, solution: Solution, settings: Settings) -> Words:
     if step.kind == "search":
         return "a stride", f"{words} it is still falling: {slope}. So the walk goes on."
     return "the end of a walk", (
-        f"{words} {slope}. The ellipse is now squeezed by a factor of {number(settings['dilation'])} "
+        f"{words} {slope}. The ellipse is now squeezed by a factor of "
+        f"{number(settings['dilation'])} "
         "against the change in g, which at a kink points across it."
     )
 

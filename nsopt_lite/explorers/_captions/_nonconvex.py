@@ -12,9 +12,9 @@ def _error(step: Step) -> str:
     return f"α = {number(linearization_errors([step.trial], step.center)[0])}"
 
 
-def _heading(step: Step) -> str:
-    case = step.details["case"]
-    return f"{'a search' if step.kind == 'search' else f'a {step.kind} step'}, case {case}"
+def _heading(step: Step, numbered: bool = True) -> str:
+    case = f", case {step.details['case']}" if numbered else ""
+    return f"{'a search' if step.kind == 'search' else f'a {step.kind} step'}{case}"
 
 
 def _dropped(step: Step) -> str:
@@ -31,6 +31,7 @@ def _searching(step: Step) -> str:
 def ncns(step: Step, solution: Solution, settings: Settings) -> Words:
     facts, threshold = step.details, f"σ = {number(settings['error_threshold'])}"
     reason = "So the center moves there." if step.kind == "serious" else _searching(step)
+    w = facts["w"] if facts["w"] < 1e-12 * facts["v"] else 0.0  # or it is rounding
     if facts["case"] == "5c":
         limit = f"m₂w = {number(facts['concave_limit'])}"
         fate = (
@@ -41,18 +42,20 @@ def ncns(step: Step, solution: Solution, settings: Settings) -> Words:
         reason = f"Its cut has {_error(step)}, beyond {threshold}, so γ shrinks. It is {fate}."
     return _heading(step), (
         f"{_dropped(step)}With γ = {number(solution.gamma)}, the step has v = {number(facts['v'])} "
-        f"and w = {number(facts['w'])}. {descent_test(step)} {reason}"
+        f"and w = {number(w)}. {descent_test(step)} {reason}"
     )
 
 
 def dc_ncvx(step: Step, solution: Solution, settings: Settings) -> Words:
     facts = step.details
+    p = number(facts["p"])
+    p += f" (raised from {number(settings['balance'])})" * (facts["p"] > settings["balance"])
     reason = {
         "4": "So the center moves there.",
         "5a": f"The new cut has {_error(step)} and is far. It is discarded, and γ shrinks.",
     }.get(facts["case"], _searching(step))
-    return _heading(step), (
-        f"{_dropped(step)}With γ = {number(solution.gamma)} and p = {number(facts['p'])}, the step "
+    return _heading(step, numbered=False), (
+        f"{_dropped(step)}With γ = {number(solution.gamma)} and p = {p}, the step "
         f"has Δ+ = {number(facts['v'])}. {descent_test(step)} {reason}"
     )
 
@@ -75,15 +78,18 @@ def aggregate_subgradient(step: Step, solution: Solution, settings: Settings) ->
     heading, reason = {
         "serious": ("a serious step", "So the center moves there."),
         "null": ("a null step", f"Its cut, with the locality measure {measure}, rules out d_γ."),
-        "search": ("a line search", "That is neither a serious step nor a short null step."),
+        "search": ("a line search", "Its cut is too far out, or too low, for a null step."),
     }[step.kind]
+    if step.kind == "search" and step.trial.f <= step.details["target"]:
+        reason = "But t is short, and its cut says nothing new. So a longer step is tried."
     return heading, f"{promise(step.model, solution)} {descent_test(step)} {reason}"
 
 
 def inexact_level(step: Step, solution: Solution, settings: Settings) -> Words:
     facts, words = step.details, _dropped(step)
     if facts["raised"]:
-        words += f"No step in S reached the level, so the lower bound rose to {number(facts['lower'], 4)}. "
+        lower = number(facts["lower"], 4)
+        words += f"No step in S reached the level, so the bound rose to {lower}. "
     if facts["level_active"]:
         words += (
             f"The level asks for a fall of {number(facts['upper'] - facts['level'])}, which takes "
@@ -130,7 +136,7 @@ def interior_cutting_plane(step: Step, solution: Solution, settings: Settings) -
     heading, reason = {
         "4": ("a serious step", f"f {moved(step)}, so the walk goes on from there."),
         "5": ("a step straight down", f"But f {moved(step)}. So x stays, and only z falls."),
-        "6ii": ("backtracking", f"Its cut has {_error(step)}, and would come too near to (x, z)."),
+        "6ii": ("backtracking", f"Its cut has {_error(step)}: it lies by over half the height."),
         "6iii": ("a null step", f"Its cut, with {_error(step)}, is added."),
     }[facts["case"]]
     return heading, (
