@@ -95,5 +95,5 @@ class NoiseExplorer(FunctionExplorer):
             [plane, record],
             legend_of(plane, record),
             heading,
-            _ENDINGS.get(run.status, run.message),
+            _ENDINGS.get(run.status) or run.message,
         )

@@ -117,10 +117,14 @@ class ShiftsExplorer(FunctionExplorer):
         )
 
         heading = (
-            f"The step goes to x = {number(y.x[0] + step.d[0])}, with v = {number(lift + step.v)}."
+            f"With γ = {number(step.gamma, 2)}, the step goes to x = {number(star[0])}, "
+            f"and v = {number(lift + step.v)}."
         )
         caption = f"The true errors are α = {', '.join(map(number, alpha[1:]))}. {_RULES[rule]}"
         if rule in ("Clip", "BTNC", "Kiwiel"):
-            caption += f" That gives {', '.join(map(number, errors[1:]))}."
+            given = (
+                "That" if rule == "Clip" else f"With c = {number(self._value('weight'), 2)}, that"
+            )
+            caption += f" {given} gives {', '.join(map(number, errors[1:]))}."
         caption += "" if is_seen else " The star is really beyond the frame."
         return Scene([panel], legend_of(panel), heading, caption)

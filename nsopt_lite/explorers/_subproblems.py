@@ -63,8 +63,9 @@ class SubproblemsExplorer(ArrangedExplorer):
         steps = np.array([shot.solution.d for shot in shots if shot.solution])
         changes = sandbox.surface.values(y.x + steps) - y.f
         caption = (
-            f"At the three steps, Δ+ is {_listed(model.delta_plus(steps))}, and f really changes "
-            f"by {_listed(changes)}."
+            f"With γ = {number(gamma, 2)} and p = {number(self._value('p'), 2)}, Δ+ at the three "
+            f"steps is {_listed(model.delta_plus(steps))}, and f really changes by "
+            f"{_listed(changes)}."
         )
         if self._value("view") == "Plane":
             caption += " Drag the points in the first panel."

@@ -8,13 +8,14 @@ from typing import Annotated, Any
 import numpy as np
 
 from .._arrays import Vector, norm
-from ..core._certificate import Evidence, certify
+from ..core._certificate import Evidence, certify, least_norm_weights
 from ..core._options import Between, Flag, Fraction, Length, Positive
 from ..core._oracle import Oracle
 from ..core._step import Steps
 from ..core._stops import Status, Stop, stalled
 from ..model._bundle import Bundle
 from ..model._cut import Cut, rounding
+from ..model._split import SplitModel
 from ..model._trajectory import reach_level
 from ._convex import unit_gamma
 from ._descent import SplitCuts, decided, default_cuts, find_cut, growth, is_negligible, try_step
@@ -206,15 +207,22 @@ class _Level:
             if reached:
                 return used
             self._lower, self._raised = y.f - self.decrease, self._raised + 1
-            # The proof is an average of cuts that is flat in every coordinate, however scaled.
-            weights, slopes = bundle.multipliers, model.subgradients
-            is_flat = (abs(weights @ slopes) <= 1e-9 * (weights @ abs(slopes))).all()
-            if self._valid and is_flat and not weights[model.minus].any():
-                self._proven = max(self._proven, self._lower)
-                self._proof = tuple(bundle.cuts), bundle.multipliers / bundle.multipliers.sum()
+            if self._valid and not bundle.multipliers[model.minus].any():
+                self._prove(model)
             self.decrease *= 1 - self._share
         self.decrease = 0.0
         return gamma
+
+    def _prove(self, model: SplitModel) -> None:
+        """A proof is an average of the active cuts that is flat in each coordinate's own scale."""
+        active = np.flatnonzero(self._bundle.multipliers)
+        slopes = model.subgradients[active]
+        slopes = slopes / np.where(slopes.any(axis=0), abs(slopes).max(axis=0), 1.0)
+        weights = least_norm_weights(slopes)
+        bound = min(self._lower, self._bundle.center.f - float(weights @ model.errors[active]))
+        if norm(weights @ slopes) <= 1e-9 and bound > self._proven:
+            self._proven = bound
+            self._proof = tuple(self._bundle.cuts[i] for i in active), weights
 
     @property
     def closed(self) -> bool:

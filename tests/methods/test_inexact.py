@@ -132,7 +132,8 @@ def test_the_gap_is_false_where_a_cut_lies_and_so_must_be_declared():
 @pytest.mark.parametrize("valid_cuts", [False, True])
 def test_a_bound_that_f_refutes_is_forgotten(valid_cuts):
     result = run(l1, [9, 9], lower_bound=100, valid_cuts=valid_cuts)
-    assert (result.success, result.fun < 1e-6, "lower_bound" in result) == (True, True, False)
+    assert (result.success, result.fun < 1e-6) == (True, True)
+    assert result.get("lower_bound") == (-np.inf if valid_cuts else None)
 
 
 def test_a_very_loose_bound_costs_few_calls():
