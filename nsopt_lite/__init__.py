@@ -10,7 +10,7 @@ from typing import Any as _Any
 
 from . import analysis, exercises, inexact, problems, smoothing
 from ._minimize import METHODS, minimize
-from .analysis import clarke, goldstein, least_norm
+from .analysis import check_oracle, clarke, goldstein, least_norm
 from .core._certificate import Certificate
 from .core._result import Result
 from .core._step import Step
@@ -41,6 +41,7 @@ __all__ = [
     "Step",
     "Trajectory",
     "analysis",
+    "check_oracle",
     "clarke",
     "exercises",
     "explore",
