@@ -1,6 +1,9 @@
 """Set up a private environment in .venv, and then:
 
 python start.py [Jupyter arguments]       open the course in JupyterLab
+python start.py present 10                show that chapter as slides, with live explorers
+python start.py book                      build the course as static HTML, in build/book
+python start.py figures                   draw the pictures in figures/ again
 python start.py test [pytest arguments]   run every test, the notebooks included
 python start.py refresh [notebooks]       run the notebooks and store their outputs in them
 """
@@ -17,20 +20,22 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-STAMP = ENVIRONMENT / "installed.txt"  # written last, so a broken install is never taken as done
+TOOLS = ("present", "book", "figures", "refresh")
 
 
-def fingerprint() -> str:
+def fingerprint(requirements: str) -> str:
     """It changes with the requirements, and if the folder moves, which breaks an environment."""
-    sources = [(ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")]
+    sources = [(ROOT / name).read_bytes() for name in (requirements, "pyproject.toml")]
     return hashlib.sha256(b"\0".join([*sources, os.fsencode(ROOT)])).hexdigest()
 
 
-def set_up() -> None:
-    if PYTHON.exists() and STAMP.exists() and STAMP.read_text() == fingerprint():
+def install(requirements: str) -> None:
+    # The stamp is written last, so a broken install is never taken as done.
+    stamp = ENVIRONMENT / requirements.replace("requirements", "installed")
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == fingerprint(requirements):
         return
-    print("Setting up .venv. This takes a few minutes, once.", flush=True)
-    STAMP.unlink(missing_ok=True)
+    print(f"Installing {requirements} into .venv. This takes a few minutes, once.", flush=True)
+    stamp.unlink(missing_ok=True)
     pip = [str(PYTHON), "-m", "pip"]
     if not PYTHON.exists() or subprocess.run([*pip, "--version"], capture_output=True).returncode:
         attempt(
@@ -38,10 +43,10 @@ def set_up() -> None:
             "Creating .venv failed. On Debian or Ubuntu, install the package python3-venv.",
         )
     attempt(
-        [*pip, "install", "--disable-pip-version-check", "-r", "requirements.txt"],
-        "Installing requirements.txt failed; pip says why above. Check the network and the disk.",
+        [*pip, "install", "--disable-pip-version-check", "-r", requirements],
+        f"Installing {requirements} failed; pip says why above. Check the network and the disk.",
     )
-    STAMP.write_text(fingerprint())
+    stamp.write_text(fingerprint(requirements))
 
 
 def attempt(command: list[str], complaint: str) -> None:
@@ -53,8 +58,10 @@ def module_and_arguments(arguments: list[str]) -> list[str]:
     if arguments[:1] == ["test"]:
         notebooks = ["--nbval", "--nbval-current-env", "--nbval-sanitize-with=tests/sanitize.cfg"]
         return ["pytest", *notebooks, *arguments[1:]]
-    if arguments[:1] == ["refresh"]:
-        return ["tools.refresh", *(str(Path(name).resolve()) for name in arguments[1:])]
+    if arguments and arguments[0] in TOOLS:
+        # The tool runs in the course's folder, which need not be where the reader stands.
+        rest = [str(Path(a).resolve()) if a.endswith(".ipynb") else a for a in arguments[1:]]
+        return [f"tools.{arguments[0]}", *rest]
     # Jupyter refuses an option given twice, and a place that the reader names comes first.
     own_choice = ("default_url", "root_dir", "notebook-dir", "notebook_dir", ".ipynb")
     if any(word in argument for word in own_choice for argument in arguments):
@@ -81,7 +88,9 @@ def main(arguments: list[str]) -> int:
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
         return 0
-    set_up()
+    install("requirements.txt")
+    if arguments[:1] in (["book"], ["test"]):
+        install("requirements-book.txt")
     return run([str(PYTHON), "-m", *module_and_arguments(arguments)])
 
 

@@ -20,11 +20,12 @@ def folder(tmp_path):
     """`python -m pip` finds a pip.py in the working folder first, so nothing gets installed."""
     course = tmp_path / "my course"
     (course / "notebooks").mkdir(parents=True)
-    for name in "start.py", "requirements.txt", "pyproject.toml":
+    for name in "start.py", "requirements.txt", "requirements-book.txt", "pyproject.toml":
         shutil.copy(ROOT / name, course)
     (course / "notebooks/10_ncvx.ipynb").write_text("mine")
-    for name in "pip", "jupyterlab", "pytest":
-        (course / f"{name}.py").write_text(RECORD)
+    (course / "tools").mkdir()
+    for name in "pip", "jupyterlab", "pytest", "tools/__init__", "tools/book", "tools/present":
+        (course / f"{name}.py").write_text("" if "__" in name else RECORD)
     return course
 
 
@@ -44,6 +45,12 @@ def test_it_installs_once_and_again_when_needed(folder):
         "--port=9999",
     ]
 
+    assert start(folder, "present", "10")[1] == [["tools.present", "10"]]
+    mine = str(folder.parent / "mine.ipynb")
+    assert start(folder, "present", "mine.ipynb")[1] == [["tools.present", mine]]
+
+    _, (install, book) = start(folder, "book")
+    assert (install[-1], book) == ("requirements-book.txt", ["tools.book"])
     _, (tests,) = start(folder, "test", "-k", "ncvx")
     assert (tests[:2], tests[-2:]) == (["pytest", "--nbval"], ["-k", "ncvx"])
     assert start(folder, "mine.ipynb")[1] == [["jupyterlab", "mine.ipynb"]]
@@ -63,7 +70,7 @@ def test_a_failed_install_is_reported_and_retried(folder):
     (folder / "pip.py").write_text(RECORD)
     (folder / "pytest.py").write_text("raise SystemExit(3)")
     done, calls = start(folder, "test")
-    assert (done.returncode, [call[0] for call in calls]) == (3, ["pip"])
+    assert (done.returncode, [call[0] for call in calls]) == (3, ["pip", "pip"])
 
 
 def test_refresh_keeps_only_the_still_and_then_changes_nothing(tmp_path):

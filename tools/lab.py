@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -62,7 +63,10 @@ def _wait_for_address(home: Path, server: subprocess.Popen[bytes]) -> str:
     while time.monotonic() < deadline and server.poll() is None:
         for record in home.glob("jpserver-*.json"):
             if (text := record.read_text()).rstrip().endswith("}"):
-                return str(json.loads(text)["url"])
+                server_info = json.loads(text)
+                with socket.socket() as probe:  # the record is written before the server listens
+                    if probe.connect_ex(("127.0.0.1", server_info["port"])) == 0:
+                        return str(server_info["url"])
         time.sleep(0.2)
     raise RuntimeError(f"JupyterLab did not start:\n{(home / 'log').read_text()}")
 

@@ -10,7 +10,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
+from .chapters import chapters
+
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 
 
@@ -31,7 +32,7 @@ def refreshed(path: Path) -> str:
 
 
 def main(names: list[str]) -> None:
-    paths = [Path(name) for name in names] or sorted(NOTEBOOKS.glob("[0-9][0-9]_*.ipynb"))
+    paths = [Path(name) for name in names] or chapters()
     for path in paths:
         if not path.is_file():
             sys.exit(f"There is no notebook {path}.")

@@ -1,0 +1,1 @@
+"""Build the web book with Sphinx, from the outputs that the notebooks store."""

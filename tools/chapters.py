@@ -1,0 +1,34 @@
+"""Find the chapters, and the cells of theirs that belong on a projector."""
+
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).parents[1]
+
+
+def chapters(course: Path = ROOT) -> list[Path]:
+    return sorted((course / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+
+
+def find(name: str) -> Path:
+    """The chapter with that number, or the notebook at that path."""
+    numbered = {int(path.name[:2]): path for path in chapters()}
+    if name.isdecimal() and int(name) in numbered:
+        return numbered[int(name)]
+    if name.endswith(".ipynb") and Path(name).is_file():
+        return Path(name).resolve()
+    raise SystemExit(
+        f"There is no chapter {name}. "
+        f"Give a number from {min(numbered)} to {max(numbered)}, or the path of a notebook."
+    )
+
+
+def is_lecture(cell: NotebookNode) -> bool:
+    return "lecture" in cell.metadata.get("tags", [])
+
+
+def lecture_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """The cells tagged `lecture`, and the code before them, which they may need."""
+    last = max((i for i, cell in enumerate(notebook.cells) if is_lecture(cell)), default=-1)
+    return [c for c in notebook.cells[: last + 1] if is_lecture(c) or c.cell_type == "code"]

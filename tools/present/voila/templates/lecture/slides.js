@@ -1,0 +1,85 @@
+// Turns the pages that slides.css lays out.
+
+const [WIDTH, HEIGHT] = [1280, 720];
+const stage = document.getElementById("rendered_cells");
+let page = Math.max(0, Math.trunc(location.hash.slice(1)) - 1 || 0);
+
+const box = (element) => element.getBoundingClientRect();
+const pageOf = (element) =>
+  Math.floor((box(element).left - box(stage.firstElementChild).left) / box(stage).width + 0.01);
+const count = () => Math.round(stage.scrollWidth / WIDTH);
+
+function show() {
+  document.body.style.setProperty("--zoom", Math.min(innerWidth / WIDTH, innerHeight / HEIGHT));
+  if (!count()) return; // the chapter is still running
+  pair();
+  for (const text of stage.querySelectorAll(".jp-RenderedText pre")) {
+    const lines = text.textContent.split("\n").length;
+    text.style.setProperty("--lines", lines);
+    // A few lines of output stay with the words that introduce them.
+    if (lines < 10) text.closest("[cell-index]").style.breakBefore = "avoid";
+  }
+  const shown = Math.min(page, count() - 1);
+  stage.scrollLeft = shown * WIDTH;
+  document.getElementById("title").textContent = stage.querySelector("h1")?.innerText ?? "";
+  document.getElementById("page").textContent = `${shown + 1} / ${count()}`;
+}
+
+// A numbered list straight after an explorer says what to try, so it goes on the same slide.
+function pair() {
+  for (const cell of stage.querySelectorAll(":scope > div > [cell-index]:has(.nsopt)")) {
+    let next = cell.nextElementSibling;
+    while (next && !next.querySelector(".jp-Cell")) next = next.nextElementSibling;
+    if (!next?.querySelector("ol") || next.querySelector("h1, h2, h3")) continue;
+    const slide = Object.assign(document.createElement("div"), { className: "beside" });
+    cell.before(slide);
+    slide.append(cell, next);
+  }
+}
+
+function turn(to) {
+  page = Math.max(0, Math.min(to, count() - 1));
+  history.replaceState(null, "", `#${page + 1}`);
+  document.activeElement.blur();
+  show();
+}
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.key === "Escape") return document.activeElement.blur();
+  // A clicker sends Page Down and Page Up, which always turn. A control keeps the keys it uses.
+  const typing = event.target.closest("input, select, textarea, .noUi-handle");
+  const pressing = event.key === " " && event.target.closest("button, summary");
+  if ((typing || pressing) && !event.key.startsWith("Page")) return;
+  const now = Math.min(page, count() - 1);
+  const [next, previous] = [now + 1, now - 1];
+  const to = {
+    ArrowRight: next,
+    ArrowDown: next,
+    PageDown: next,
+    " ": event.shiftKey ? previous : next,
+    ArrowLeft: previous,
+    ArrowUp: previous,
+    PageUp: previous,
+    Home: 0,
+    End: Infinity,
+  }[event.key];
+  if (to !== undefined) turn(to);
+  else if (event.key.toLowerCase() !== "f") return;
+  else if (document.fullscreenElement) document.exitFullscreen();
+  else document.documentElement.requestFullscreen();
+  event.preventDefault();
+  event.stopPropagation();
+}
+
+addEventListener("keydown", onKey, { capture: true });
+addEventListener("resize", show);
+addEventListener("hashchange", () => turn(Math.trunc(location.hash.slice(1)) - 1 || 0));
+// Tab can reach a control on another slide. Follow it there.
+stage.addEventListener("focusin", ({ target }) => {
+  page = pageOf(target);
+  requestAnimationFrame(show);
+});
+// Mathematics and widgets arrive late, and move the page breaks.
+const observer = new ResizeObserver(() => requestAnimationFrame(show));
+for (const element of [stage, ...stage.querySelectorAll("[cell-index]")]) observer.observe(element);
