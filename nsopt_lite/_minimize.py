@@ -21,6 +21,7 @@ from .methods._inexact_level import inexact_level
 from .methods._interior_cutting_plane import interior_cutting_plane
 from .methods._kelley import kelley
 from .methods._level_bundle import level_bundle
+from .methods._metric_bundle import metric_bundle
 from .methods._ncns import ncns
 from .methods._ncvx import ncvx
 from .methods._proximal_bundle import proximal_bundle
@@ -68,8 +69,9 @@ METHODS = _Methods(
     Method(interior_cutting_plane),
     Method(gradient_sampling),
     Method(bfgs),
+    Method(metric_bundle, bounds="optional"),
 )
-_DEFAULT = "ncvx"
+_DEFAULT = "metric-bundle"
 
 
 def find_method(method: str | Method | None) -> Method:
@@ -106,7 +108,7 @@ def minimize(
     fun       `fun(x, *args)` returns a value, or a pair (value, subgradient). It may also be
               the text of a `Formula`, such as "max(x1^2, |x2 - 1|)".
     x0        The start: a number or a vector. It is never modified.
-    method    A name in `METHODS`. None picks the best general method of this release.
+    method    A name in `METHODS`. None picks the best general one, now metric-bundle.
     jac       A function `jac(x, *args)` for the subgradient, if `fun` returns none. With neither,
               differences stand in, at n + 2 calls a point, and the certificate is approximate.
     bounds    A pair (low, high) for each variable, with None for an open side, or SciPy's `Bounds`.

@@ -55,16 +55,21 @@ class Evidence:
     lower_bound: float = -np.inf
 
 
-def least_norm_weights(vectors: Matrix) -> Vector:
-    """The convex weights of the point nearest to 0 in the hull of the rows of `vectors`."""
+def least_norm_weights(vectors: Matrix, normals: Matrix | None = None) -> Vector:
+    """The convex weights of the point nearest to 0 in the hull of the rows of `vectors`.
+
+    Any nonnegative combination of the rows of `normals` may be added to that point.
+    """
     lengths = np.linalg.norm(vectors, axis=1)
     if lengths.min() == 0:
         return np.eye(1, lengths.size, lengths.argmin())[0]
     # Minimizing ‖Σ uᵢgᵢ‖² + c²(Σ uᵢ − 1)² over u ≥ 0 gives a multiple of those weights for any
     # c > 0. The choice of c and the unit columns keep one long vector from drowning the others.
     columns = np.vstack([vectors.T, np.full(lengths.size, lengths.min())]) / lengths
+    if normals is not None:
+        columns = np.hstack([columns, np.vstack([normals.T, np.zeros(len(normals))])])
     target = np.eye(1, len(columns), len(columns) - 1)[0]
-    weights = nnls(columns, target, maxiter=100 * sum(columns.shape))[0] / lengths
+    weights = nnls(columns, target, maxiter=100 * sum(columns.shape))[0][: lengths.size] / lengths
     return weights / weights.sum()
 
 
@@ -76,7 +81,8 @@ def certify(
     They are combined in the given `shares`, or else in those of least norm.
     """
     if shares is None:
-        shares = least_norm_weights(np.array([cut.g for cut in cuts]))
+        normals = box.outward(center.x) if box else None
+        shares = least_norm_weights(np.array([cut.g for cut in cuts]), normals)
     calls = unfold(cuts, shares)
     weights = np.array(list(calls.values()))
     weights /= weights.sum()

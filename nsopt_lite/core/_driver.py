@@ -25,6 +25,8 @@ _MAXFEV = 5000
 _RADIUS = 1e-3  # what counts as near x, for a method that has no `radius` option
 _IDLE = 50  # steps in a row that only ask again for the last point, and so cost no budget
 
+_Notify = Callable[[OptimizeResult], object] | None
+
 
 class Method:
     """A method, in the form that `scipy.optimize.minimize` takes as its `method` argument.
@@ -67,7 +69,8 @@ class Method:
         if constraints or (self.bounds == "refused" and not box.is_everything):
             raise ValueError(
                 f"{self.name} cannot honour {'constraints' if constraints else 'bounds'}. "
-                "Add an exact penalty to f instead, such as c·max(0, violation)."
+                "Add an exact penalty to f instead, such as c·max(0, violation)"
+                + ("." if constraints else ", or use the default method.")
             )
         if self.bounds == "required" and not np.all(abs(np.array([box.low, box.high])) < 1e20):
             raise ValueError(
@@ -113,10 +116,10 @@ class Method:
         raise original
 
 
-def _notifier(callback: Function | None) -> Callable[[OptimizeResult], object]:
+def _notifier(callback: Function | None) -> _Notify:
     """SciPy's convention: a callback gets x, unless its one parameter is `intermediate_result`."""
     if callback is None:
-        return lambda state: None
+        return None
     if not callable(callback):
         raise ValueError(f"callback must be a function, but it is {callback!r:.80}.")
     try:
@@ -131,9 +134,7 @@ def _notifier(callback: Function | None) -> Callable[[OptimizeResult], object]:
 class _Run:
     """The record of one run, while it goes on."""
 
-    def __init__(
-        self, method: Method, oracle: Oracle, notify: Callable[[OptimizeResult], object]
-    ) -> None:
+    def __init__(self, method: Method, oracle: Oracle, notify: _Notify) -> None:
         self.method, self.oracle, self.notify = method, oracle, notify
         self.trace: list[Step] = []
         self.serious: list[Step] = []
@@ -164,17 +165,7 @@ class _Run:
         self.trace.append(step)
         if step.kind == "serious":
             self.serious.append(step)
-            state = OptimizeResult(
-                x=step.trial.x.copy(),
-                fun=step.trial.f,
-                nit=len(self.serious),
-                nfev=self.oracle.nfev,
-            )
-            try:
-                self.notify(state)
-            except StopIteration:
-                message = "The callback stopped the run. To go on, restart from x."
-                raise Stop(Status.CALLBACK, message) from None
+            self._report(step.trial)
         if len(self.trace) > _IDLE and self.trace[-_IDLE].trial is step.trial:
             raise stalled("The steps no longer move x", "tol")
         if self.oracle.box.is_finite:
@@ -185,6 +176,16 @@ class _Run:
             pace = 0.75 if self.method.convex_only else 0.9
             for probe in look_ahead(self.oracle, self.serious, pace):
                 self.trace.append(probe)
+
+    def _report(self, y: Cut) -> None:
+        if self.notify is None:
+            return
+        counts = {"nit": len(self.serious), "nfev": self.oracle.nfev}
+        try:
+            self.notify(OptimizeResult(x=y.x.copy(), fun=y.f, **counts))
+        except StopIteration:
+            message = "The callback stopped the run. To go on, restart from x."
+            raise Stop(Status.CALLBACK, message) from None
 
     def result(self, x0: Vector, radius: float, tol: float, has_bound: bool) -> Result:
         method, oracle, status, message = self.method, self.oracle, self.status, self.message

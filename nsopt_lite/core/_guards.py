@@ -19,10 +19,11 @@ _DEEP = 1e20  # times the size of f near x0
 
 def stop_if_unbounded(start: Cut, latest: Cut) -> None:
     """No finite run can prove that f is unbounded, so we call it so past generous limits."""
-    fall, size = start.f - latest.f, 1 + norm(start.x)
-    if fall > _DEEP * (1 + abs(start.f) + norm(start.g) * size) or (
-        fall > 0 and norm(latest.x) > _FAR * size
-    ):
+    fall = start.f - latest.f
+    if fall <= 0 or (fall < _DEEP and norm(latest.x) < _FAR):
+        return
+    size = 1 + norm(start.x)
+    if fall > _DEEP * (1 + abs(start.f) + norm(start.g) * size) or norm(latest.x) > _FAR * size:
         raise Stop(
             Status.UNBOUNDED,
             f"f seems unbounded below: it fell to {latest.f:.3g} at ‖x‖ = {norm(latest.x):.3g}. "

@@ -40,6 +40,10 @@ class Oracle:
         self.calls: list[Cut] = []  # those with a finite value and subgradient
         self.box = box or Box()
         self.differences = Differences(radius, self.box)
+        # Overflow at a trial point is routine, and we step back from it, so it needs no warning.
+        self._quiet: dict[str, Any] = {
+            kind: "ignore" for kind, action in np.geterr().items() if action == "warn"
+        }
 
     def __call__(self, x: Vector) -> Cut:
         """The cut at a point that the method cannot do without, such as x0."""
@@ -71,7 +75,7 @@ class Oracle:
         x is first projected on the box, so that not even rounding can take a call outside it.
         """
         x = self.box.project(x)
-        if self.calls and (self.calls[-1].x == x).all():
+        if self.calls and self.calls[-1].x[0] == x[0] and (self.calls[-1].x == x).all():
             return self.calls[-1]
         f, g = self.evaluate(x)
         if not abs(f) < _HUGE:
@@ -80,7 +84,7 @@ class Oracle:
             g = self._subgradient(self._call(self._jac, x), x)
         elif g is None:
             g = self.differences.gradient(lambda near: self.evaluate(near)[0], x, f)
-        if not (abs(g) < _HUGE).all():
+        if not abs(g[abs(g).argmax()]) < _HUGE:  # argmax finds a NaN first
             return None
         self.calls.append(Cut(read_only(x), f, read_only(g)))
         return self.calls[-1]
@@ -113,19 +117,16 @@ class Oracle:
         return f, None
 
     def _call(self, function: Function, x: Vector) -> Any:
-        # Overflow at a trial point is routine, and we step back from it, so it needs no warning.
-        quiet: dict[str, Any] = {
-            kind: "ignore" for kind, action in np.geterr().items() if action == "warn"
-        }
         try:
-            with np.errstate(**quiet):
+            with np.errstate(**self._quiet):
                 return function(x.copy(), *self._args)
         except StopIteration as stop:
             raise UserStopIteration(stop) from None
 
     @staticmethod
     def _subgradient(answer: object, x: Vector) -> Vector:
-        g = np.atleast_1d(real_array(answer, "The subgradient"))
+        g = real_array(answer, "The subgradient")
+        g = g if g.ndim else g[None]
         if g.shape != x.shape:
             raise ValueError(f"The subgradient has shape {g.shape}, but x has shape {x.shape}.")
         return g

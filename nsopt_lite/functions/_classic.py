@@ -162,13 +162,19 @@ def colville1(x: Vector) -> Pair:
     return cubic + 50 * penalty, 3 * d * x**2 + 2 * c @ x + e + 50 * slope
 
 
+@cache
+def _monomials() -> tuple[Matrix, Matrix]:
+    """t⁰ to t⁹ and their derivatives, at t = 1/29, 2/29, ..., 1."""
+    t, degrees = np.arange(1, 30)[:, None] / 29, np.arange(10)
+    return t**degrees, degrees * t ** (degrees - 1)
+
+
 def gill(x: Vector) -> Pair:
     surplus = x @ x - 0.25
     first = (x - 1) @ (x - 1) + 0.001 * surplus**2
     first_gradient = 2 * (x - 1) + 0.004 * surplus * x
 
-    t, degrees = np.arange(1, 30)[:, None] / 29, np.arange(10)
-    powers, derivatives = t**degrees, degrees * t ** (degrees - 1)
+    powers, derivatives = _monomials()
     polynomial = powers @ x
     residuals, bend = derivatives @ x - polynomial**2 - 1, x[1] - x[0] ** 2 - 1
     second = x[0] ** 2 + bend**2 + residuals @ residuals
@@ -178,7 +184,9 @@ def gill(x: Vector) -> Pair:
     u, v = x[:-1], x[1:]
     gaps = v - u**2
     third = (100 * gaps**2 + (1 - v) ** 2).sum()
-    third_gradient = np.append(-400 * u * gaps, 0) + np.append(0, 200 * gaps - 2 * (1 - v))
+    third_gradient = np.zeros(10)
+    third_gradient[:-1] = -400 * u * gaps
+    third_gradient[1:] += 200 * gaps - 2 * (1 - v)
     return largest([first, second, third], [first_gradient, second_gradient, third_gradient])
 
 

@@ -1,12 +1,13 @@
 """Bounds on the variables."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds
 
-from .._arrays import EPS, Vector, real_array
+from .._arrays import EPS, Indices, Matrix, Vector, real_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,19 +17,21 @@ class Box:
     low: Vector | float = -np.inf
     high: Vector | float = np.inf
 
-    @property
+    @cached_property
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.low).all() and np.isfinite(self.high).all())
 
-    @property
+    @cached_property
     def is_everything(self) -> bool:
         return bool(np.isinf(self.low).all() and np.isinf(self.high).all())
 
     def project(self, x: Vector) -> Vector:
-        return np.minimum(np.maximum(x, self.low), self.high)
+        return x.copy() if self.is_everything else np.minimum(np.maximum(x, self.low), self.high)
 
     def move(self, x: Vector, d: Vector) -> Vector:
         """x + d, but exactly on any face that it misses only by rounding. Normals need that."""
+        if self.is_everything:
+            return x + d
         end, slack = x + d, 4 * EPS * abs(x) + 1e-12 * abs(d)
         end = np.where((d < 0) & (end - slack <= self.low), self.low, end)
         return np.where((d > 0) & (end + slack >= self.high), self.high, end)
@@ -36,6 +39,15 @@ class Box:
     def normal(self, x: Vector, g: Vector) -> Vector:
         """The vector of the normal cone at x that cancels the most of g."""
         return np.where(((x <= self.low) & (g > 0)) | ((x >= self.high) & (g < 0)), -g, 0.0)
+
+    def faces(self, x: Vector) -> Indices:
+        """The faces that x is on: i for the upper bound of xᵢ, and n + i for its lower one."""
+        return np.flatnonzero(np.concatenate((x >= self.high, x <= self.low)))
+
+    def outward(self, x: Vector) -> Matrix:
+        """The unit vectors that span the normal cone at x."""
+        faces = self.faces(x)[:, None]
+        return np.where(faces < x.size, 1.0, -1.0) * (faces % x.size == np.arange(x.size))
 
     def lowest_corner(self, g: Vector) -> Vector:
         """A point of a finite box at which z ↦ g·z is least."""

@@ -66,7 +66,7 @@ def distances(cuts: Sequence[Cut], y: Vector) -> Vector:
 
 def rounding(cut: Cut) -> float:
     """The change of f that the last digits of f and x can hide."""
-    return 4 * EPS * (abs(cut.f) + float(abs(cut.g) @ abs(cut.x)))
+    return 4 * EPS * (abs(cut.f) + float(abs(cut.g).dot(abs(cut.x))))
 
 
 def linearization_errors(cuts: Sequence[Cut], center: Cut) -> Vector:

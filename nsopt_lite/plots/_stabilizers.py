@@ -93,6 +93,12 @@ def of_step(method: str, step: Step, solution: Solution, frame: Window) -> Overl
     if method == "bfgs":  # the ellipse of H on which the full step −Hg lies
         sizes, axes = np.linalg.eigh(-details["v"] * details["H"])
         return ellipse(look.ELLIPSE, y.x, axes * np.sqrt(abs(sizes)))
+    if method == "metric-bundle":
+        center = step.trial.x if step.kind == "serious" else y.x
+        after = ellipse(look.NEXT_ELLIPSE, center, details["B_next"])
+        return combined(
+            after, ellipse(look.ELLIPSE, y.x, details["B"]), unshifted_cuts(step, solution.d)
+        )
     if method == "interior-cutting-plane":
         heights = details["z"] - y.f, details["trial_z"] - y.f
         return Overlay((), (graph(look.WALK, [0, reach], heights),), heights)

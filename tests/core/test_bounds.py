@@ -5,7 +5,7 @@ from scipy.optimize import Bounds
 
 import nsopt_lite as ns
 
-honouring = pytest.mark.parametrize("method", [*BOXED, "subgradient"])
+honouring = pytest.mark.parametrize("method", [*BOXED, "subgradient", "metric-bundle"])
 
 
 @honouring

@@ -21,7 +21,7 @@ both_doors = pytest.mark.parametrize("minimize", [ns.minimize, through_scipy])
 
 def test_scipy_gives_the_same_run():
     counted = Counted(CB2)
-    ours, theirs = ns.minimize(CB2, CB2.x0), through_scipy(counted, CB2.x0)
+    ours, theirs = ns.minimize(CB2, CB2.x0, method="ncvx"), through_scipy(counted, CB2.x0)
     assert isinstance(theirs, scipy.optimize.OptimizeResult)
     assert [s.trial.f for s in ours.trace] == [s.trial.f for s in theirs.trace]
     assert ours.nfev == theirs.nfev == len(counted.points)

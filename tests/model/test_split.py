@@ -133,7 +133,7 @@ def test_agrees_with_a_library_when_well_scaled(model):
 @pytest.mark.parametrize("name", ["hs78", "l1hilb", "gill", "steiner2"])
 def test_kkt_conditions_on_the_subproblems_of_real_runs(name):
     problem = ns.problems.get(name)
-    for step in ns.minimize(problem, problem.x0).trace:
+    for step in ns.minimize(problem, problem.x0, method="ncvx").trace:
         assert kkt_residual(step.model, step.model.solve(step.gamma)) < 1e-10
 
 

@@ -130,6 +130,19 @@ def bfgs(step: Step, solution: Solution, settings: Settings) -> Words:
     return heading, f"With t = {number(facts['t'])} times the step −Hg, f {moved(step)}. {reason}"
 
 
+def metric_bundle(step: Step, solution: Solution, settings: Settings) -> Words:
+    facts = step.details
+    factor, beta = facts["factor"], facts["beta"]
+    words = [descent_test(step)]
+    if factor > 1:
+        words.append(f"The model did well, so γ grows {number(factor, 2)} times along the step.")
+    elif factor < 1:
+        words.append(f"That was too far to learn from, so γ is multiplied by {number(factor, 2)}.")
+    if beta < 1:
+        words.append(f"The ellipse narrows along g − ḡ, by β = {number(beta, 2)}.")
+    return f"a {step.kind} step", " ".join(words)
+
+
 def interior_cutting_plane(step: Step, solution: Solution, settings: Settings) -> Words:
     facts = step.details
     margin = facts["trial_z"] - step.trial.f
@@ -146,6 +159,7 @@ def interior_cutting_plane(step: Step, solution: Solution, settings: Settings) -
 
 
 NARRATORS = (
+    metric_bundle,
     ncns,
     dc_ncvx,
     btnc,

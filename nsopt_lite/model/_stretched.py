@@ -1,0 +1,180 @@
+"""A bundle that is seen through a change of variables, x = y + Bz."""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.blas import dger
+
+from .._arrays import Vector, norm
+from ._box import Box
+from ._cut import Cut, average, rounding
+from ._quick_qp import solve_quickly
+
+_LOCALITY = 0.15
+_ALONG = 0.3  # the share of a growth of γ that only the direction of the step gets
+
+
+class Proposal(NamedTuple):
+    """The step d = Bz, and the change v that the model predicts."""
+
+    d: Vector
+    z: Vector
+    v: float
+
+
+class StretchedBundle:
+    """Cuts around a center y, and the matrix B. Its QP minimizes Δ+(Bz) + ½‖z‖² over the box.
+
+    Each array has a row for each cut. `errors` are shifted: none is below |α|. Once a cut has been
+    seen above f, none is below c‖xᵢ − y‖² or 0.15‖zᵢ‖² either, where c is twice the least
+    curvature that explains every negative α in the bundle.
+    """
+
+    def __init__(self, center: Cut, box: Box, max_cuts: int, first_step: float) -> None:
+        self.center, self.box, self.max_cuts = center, box, max_cuts
+        n = center.x.size
+        self.cuts: list[Cut] = []
+        self.is_nonconvex = False
+        self._x, self._g, self._z, self._a = np.zeros((4, max_cuts, n))  # a = Bᵀg
+        self._f, self._blur, self._spread, self._weights, self._used = np.zeros((5, max_cuts))
+        self._clock = 0  # it counts the QPs, and `_used` says when each cut was last active
+        self._wall_weights = np.zeros(2 * n)
+        self._has_walls = not box.is_everything
+        self.B = sqrt(first_step / norm(center.g)) * np.eye(n)
+        self.add(center, np.zeros(n), recenter=True)
+
+    def propose(self, reach: float) -> Proposal:
+        """Solve the QP. Bounds farther off than `reach` are left out, as no step gets there."""
+        m, y = len(self.cuts), self.center
+        self._measure()
+        a, errors, guess = self._a[:m], self.errors, self._weights[:m].copy()
+        guess[self._newest] = max(guess[self._newest], 1e-30)
+        if self._has_walls:
+            gaps = np.concatenate((self.box.high - y.x, y.x - self.box.low))
+            walls = np.flatnonzero(gaps <= reach)
+            signs, axes = np.where(walls < y.x.size, 1.0, -1.0), walls % y.x.size
+            a = np.concatenate((a, signs[:, None] * self.B[axes]))
+            errors = np.concatenate((errors, gaps[walls]))
+            guess = np.concatenate((guess, self._wall_weights[walls]))
+        z, v, weights, _ = solve_quickly(a, errors, m, guess)
+        self._weights[:m], d = weights[:m], self.B.dot(z)
+        self._clock += 1
+        self._used[weights[:m].nonzero()] = self._clock
+        if self._has_walls:
+            self._wall_weights[:] = 0.0
+            self._wall_weights[walls] = weights[m:]
+            held = weights[m:] > 0
+            d[axes[held]] = (signs * gaps[walls])[held]  # exactly, or no normal would be allowed
+        return Proposal(d, z, v)
+
+    def _measure(self) -> None:
+        m, y = len(self.cuts), self.center
+        gaps = y.x - self._x[:m]
+        alpha = y.f - self._f[:m] - np.vecdot(self._g[:m], gaps)
+        self.distances = np.sqrt(np.vecdot(gaps, gaps)) + self._spread[:m]
+        errors, self._curvature = abs(alpha), 0.0
+        if alpha[alpha.argmin()] < -self.noise:
+            squares = self.distances * self.distances
+            lies = (alpha + self._blur[:m] + self.noise) / (squares + 1e-200)
+            self._curvature = max(-2 * float(lies[lies.argmin()]), 0.0)
+            self.is_nonconvex |= self._curvature > 0
+            errors = np.maximum(errors, self._curvature * squares)
+        if self.is_nonconvex:
+            errors = np.maximum(errors, _LOCALITY * np.vecdot(self._z[:m], self._z[:m]))
+        self.errors: Vector = np.maximum(errors - self.noise, 0.0)
+
+    def height(self, trial: Cut, z: Vector) -> float:
+        """What the trial point's own cut, once shifted, will say about the change of f there."""
+        d = trial.x - self.center.x
+        slope = float(trial.g.dot(d))
+        alpha = self.center.f - trial.f + slope
+        is_nonconvex = self.is_nonconvex or alpha < -self.noise
+        local = _LOCALITY * norm(z) ** 2 * is_nonconvex
+        return slope - max(alpha, -2 * alpha, self._curvature * norm(d) ** 2, local)
+
+    def surprise(self, trial: Cut) -> Vector:
+        """g − ḡ, in the coordinates that no bound holds."""
+        m = len(self.cuts)
+        change = trial.g - self._weights[:m].dot(self._g[:m])
+        if self._has_walls:
+            change[self._wall_weights.reshape(2, -1).any(axis=0)] = 0.0
+        return change
+
+    def add(self, cut: Cut, z: Vector, recenter: bool) -> None:
+        """Take in the cut at y + Bz. With `recenter`, its point becomes the center."""
+        row = len(self.cuts) if len(self.cuts) < self.max_cuts else self._free_row()
+        self._store(row, cut, z, 0.0)
+        self._newest = row
+        if recenter:
+            self.center, self.noise, self._center_row = cut, self._blur[row] / 8, row
+            self._z[: len(self.cuts)] -= z
+
+    def _store(self, row: int, cut: Cut, z: Vector, weight: float) -> None:
+        self.cuts[row : row + 1] = [cut]
+        self._x[row], self._g[row], self._z[row], self._a[row] = cut.x, cut.g, z, cut.g.dot(self.B)
+        self._f[row], self._blur[row], self._spread[row] = cut.f, 16 * rounding(cut), cut.spread
+        self._weights[row], self._used[row] = weight, self._clock
+
+    def _free_row(self) -> int:
+        """That of the cut longest unused. If all are in use, merge the two from farthest away."""
+        self._used[self._center_row] = self._clock + 1
+        row = int((self._used + 0.5 * np.sign(self._weights)).argmin())
+        if self._weights[row] == 0:
+            return row
+        others = np.delete(np.arange(self.max_cuts), self._center_row)
+        pair = others[np.argsort(self.distances[others])[-2:]]
+        y, weight = self.center, self._weights[pair].sum()
+        shares = self._weights[pair] / weight
+        merged = average(
+            [self.cuts[i] for i in pair], shares, y.x, y.f - shares @ self.errors[pair]
+        )
+        self._store(pair[0], merged, shares @ self._z[pair], weight)
+        return int(pair[1])
+
+    def drop(self, unwanted: NDArray[np.bool_]) -> bool:
+        """Delete those cuts, if the last QP used any of them. The center's must not be one."""
+        if not self._weights[: len(self.cuts)][unwanted].any():
+            return False
+        kept = np.flatnonzero(~unwanted)
+        vectors = self._x, self._g, self._z, self._a
+        for rows in *vectors, self._f, self._blur, self._spread, self._weights, self._used:
+            rows[: kept.size] = rows[kept]
+        self.cuts = [self.cuts[i] for i in kept]
+        self._newest = self._center_row = self.cuts.index(self.center)
+        return True
+
+    def has_point(self, trial: Cut) -> bool:
+        """Whether that point has been tried, so that its cut is nothing new."""
+        same_value = (self._f[: len(self.cuts)] == trial.f).nonzero()[0]
+        return any((self._x[i] == trial.x).all() for i in same_value)
+
+    def scale(self, factor: float, along: Vector | None = None) -> None:
+        """Multiply γ, which is BBᵀ, by `factor`. A growth `along` a step z is less across it."""
+        if factor == 1:
+            return
+        if along is not None and factor > 1:
+            self._dilate(along / norm(along), factor ** (_ALONG / 2))
+            factor **= 1 - _ALONG
+        m, root = len(self.cuts), sqrt(factor)
+        self.B *= root
+        self._a[:m] *= root
+        self._z[:m] /= root
+
+    def dilate_across(self, surprise: Vector, least_beta: float, least_length: float) -> float:
+        """Shrink Bᵀ·surprise by β, but not below `least_length`, or into rounding. Return β."""
+        stretched = surprise.dot(self.B)
+        length = norm(stretched)
+        if length <= max(least_length, 1e-7 * norm(self.B.ravel()) * norm(surprise)):
+            return 1.0
+        beta = max(least_beta, least_length / length)
+        self._dilate(stretched / length, beta)
+        return beta
+
+    def _dilate(self, xi: Vector, beta: float) -> None:
+        """B ← B·R_β(ξ), which multiplies steps along Bξ by β. ξ is a unit vector."""
+        m = len(self.cuts)
+        for rows, factor in (self.B, beta), (self._a[:m], beta), (self._z[:m], 1 / beta):
+            # In place, since at n = 1,000 a copy of B costs more than all the rest of a step.
+            dger(factor - 1, xi, rows.dot(xi), a=rows.T, overwrite_a=True)
