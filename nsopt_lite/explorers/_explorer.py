@@ -16,6 +16,7 @@ from ..functions._text._source import FormulaError
 from ..plots import _svg as svg
 from ..plots._picture import Picture
 from ..plots._scene import Scene
+from ._lifetime import note_cell
 
 _HERE = Path(__file__).parent
 
@@ -53,6 +54,7 @@ class Explorer(widgets.VBox):
         self._shown = Scene((), (), "Nothing could be drawn.", "")
         self._canvas.show(self._shown)
         self._updating = False
+        note_cell(self)
 
     @property
     def caption(self) -> str:
@@ -125,6 +127,7 @@ class Explorer(widgets.VBox):
         return Picture(self._shown if self._shown.panels else failed)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        note_cell(self)
         still, metadata = self._still()._repr_mimebundle_()
         return {**super()._repr_mimebundle_(**kwargs), **still, "text/plain": repr(self)}, metadata
 

@@ -1,5 +1,6 @@
 """Draw a scene with matplotlib: the stills of notebooks, slides and handouts."""
 
+import gc
 from base64 import b64encode
 from dataclasses import replace
 from io import BytesIO
@@ -29,9 +30,14 @@ class Picture:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
 
-    def figure(self) -> Figure:
+    @property
+    def caption(self) -> str:
+        """The words under the picture."""
+        return f"{self._scene.heading} {self._scene.caption}"
+
+    def figure(self, *, caption: bool = True) -> Figure:
         scene = self._scene
-        lines = [scene.heading, *wrap(scene.caption, 108)]
+        lines = [scene.heading, *wrap(scene.caption, 108)] if caption else []
         rows = ceil(len(scene.legend) / _COLUMNS)
         legend_height = _ROW * rows + 12
         top = HEIGHT + legend_height if scene.panels else 10
@@ -62,9 +68,9 @@ class Picture:
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         png = BytesIO()
         self.figure().savefig(png, format="png", dpi=150, metadata={"Software": None})
+        gc.collect()  # a figure is a cycle that holds 5 MB of pixels, and they would pile up
         data = {"image/png": b64encode(png.getvalue()).decode(), "text/plain": "<picture>"}
-        alt = f"{self._scene.heading} {self._scene.caption}"
-        return data, {"image/png": {"width": WIDTH, "alt": alt}}
+        return data, {"image/png": {"width": WIDTH, "alt": self.caption}}
 
 
 def _plain(words: str) -> str:
