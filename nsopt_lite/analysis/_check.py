@@ -65,7 +65,7 @@ def check_oracle(
     fun, x0, args, jac, bounds   as for `minimize`; f is never called outside the bounds
     radius    stay this close to x0 in each coordinate; by default we roam over a few times the
               size of x0, or of 1 if that is larger, and over the whole box if it is finite
-    samples   how many random points to try; each costs about 2·min(n, 10) + 8 calls
+    samples   how many random points to try; expect 10 to 30 calls for each
     seed      of those points
 
     Half of the points are scattered, and half follow f downhill, to the pieces that meet at a
@@ -115,6 +115,10 @@ def _check(oracle: Oracle, x0: Vector, count: int, random: np.random.Generator) 
         return _blame(mistakes[0], where, oracle.nfev)
     ties: list[Mistake | Outcome] = []
     for probe in filter(_has_answer, _likely_ties(first, probes, count // 5, random)):
+        nudged = probe.x + 1e-4 * probe.size * random.normal(size=x0.size)
+        beside = Probe(oracle, _folded(nudged, oracle.box, random), probe.size)
+        if beside.is_finite and isinstance(found := _examine_point(beside, random), Mistake):
+            return _blame(found, "on a piece that the random points missed", oracle.nfev)
         ties.append(found := _nan_in(probe) or examine_tie(probe, random))
         if isinstance(found, Mistake):
             return _blame(found, "at a tie, though at no random point", oracle.nfev)
@@ -200,7 +204,7 @@ def _nan_in(probe: Probe) -> Mistake | None:
         return None
     mistakes = []
     for i in np.flatnonzero(np.isnan(probe.g) & (probe.size > 0)):
-        d = probe.inward(probe.size * np.eye(1, probe.x.size, i)[0])
+        d = probe.inward(probe.size * np.eye(1, probe.x.size, int(i))[0])
         coarse, fine = probe.quotient(d, 1e-4), probe.quotient(d, 1e-7)
         if not abs(fine) <= 1.1 * abs(coarse):
             return None

@@ -89,28 +89,41 @@ class Probe:
         and noise the last, so at least two rows between them must be sharp.
         """
         blur = 4 * self._noise(random) / STEPS[:, None]
-        for k in reversed(range(STEPS.size - 1)):
-            slope = float(quotients[k].mean())
+        steady = []
+        for k in range(STEPS.size - 1):
+            slope, doubt = quotients[k + 1].mean(), np.ptp(quotients[k : k + 2]) + blur[k + 1, 0]
             gap = abs(slope - given)
-            is_clear = gap > 10 * max(self._tolerance(given), 10 * blur[k + 1, 0])
+            is_clear = gap > 10 * max(self._tolerance(given), 10 * blur[k + 1, 0], doubt)
             strays = abs(quotients[k:] - slope) > gap / 10 + blur[k:]
-            if is_clear and np.isfinite(quotients[k + 1]).all() and not strays.any():
-                # What we took for noise may be fine ripples, and `given` their true slope.
-                is_seen = (abs(quotients - given) < gap / 10) & (quotients != 0)
-                return None if is_seen.any() else slope
-        return None
+            if is_clear and np.isfinite(doubt) and not strays.any():
+                steady.append((doubt, slope))
+        if not steady:
+            return None
+        doubt, slope = min(steady)
+        # What we took for noise may be fine ripples, and `given` their true slope.
+        if ((abs(quotients - given) < abs(slope - given) / 10) & (quotients != 0)).any():
+            return None
+        return float(slope) if abs(slope) > doubt else 0.0
 
     def _tolerance(self, given: float) -> float:
         return _AGREEMENT * abs(given) + 1e-10 * self.steepest
 
     def _noise(self, random: np.random.Generator) -> float:
-        """How far f strays from a parabola on a short ray. It may have lost many digits."""
-        ray = self.inward(self.size * random.normal(size=self.x.size))
-        t = np.append(0, random.uniform(size=8))
+        """How much of f is rounding or noise. It may have fewer digits than it seems to."""
+        own = self._roughness(self.size, 0.0, random)
+        # Near x = 0, terms as in cos x − 1 may not move at all on so short a ray.
+        unit = np.minimum(np.maximum(self.size, 1.0), self.box.high - self.box.low)
+        hidden = self._roughness(unit, 0.5, random) if (unit > 10 * self.size).any() else np.nan
+        return np.inf if np.isnan(own) else self.rounding + float(np.fmax(own, hidden))
+
+    def _roughness(self, size: Vector, start: float, random: np.random.Generator) -> float:
+        """How far f strays from a parabola, on the shortest of three rays on which it changes."""
+        ray = self.inward(size * random.normal(size=size.size))
+        t = np.append(start, random.uniform(start, 1, size=8))
         for length in 1e-5, 1e-3, 1e-1:
-            rises = np.array([0, *(self.ask(self.x + length * s * ray)[0] - self.f for s in t[1:])])
-            if not np.isfinite(rises).all():
-                return self.rounding if length > 1e-5 else np.inf
-            if rises.any():
+            values = np.array([self.ask(self.x + length * s * ray)[0] for s in t])
+            if not np.isfinite(values).all():
+                return 0.0 if length > 1e-5 else np.nan
+            if (rises := values - values[0]).any():
                 break
-        return self.rounding + abs(rises - np.polyval(np.polyfit(t, rises, 2), t)).max()
+        return float(abs(rises - np.polyval(np.polyfit(t, rises, 2), t)).max())

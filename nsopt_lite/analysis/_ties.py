@@ -79,6 +79,9 @@ def _measure(
     probe: Probe, d: Vector, g: Vector, nearby: Matrix, random: np.random.Generator
 ) -> Mistake | Outcome:
     """Let the values of f have the last word: along an axis if that will do, and else along d."""
+    coarse, fine = (abs(probe.quotient(d * probe.size, t)) for t in (1e-4, 1e-8))
+    if fine > 10 * coarse + 1e9 * probe.rounding:
+        return "undecided"  # a cusp, beside which a huge g may be right
     excess = np.concatenate([g - nearby.max(axis=0), nearby.min(axis=0) - g])
     side, i = divmod(int(excess.argmax()), g.size)
     axis = (1 - 2 * side) * np.eye(1, g.size, i)[0]
@@ -87,9 +90,7 @@ def _measure(
         given, senses = float(probe.g @ step), (1, -1) if g.size == 1 else (1,)
         ladders = [[[probe.quotient(step, sense * t)] for t in STEPS] for sense in senses]
         slopes = [probe.steady_slope(np.array(ladder), given, random) for ladder in ladders]
-        # A slope well above those nearby means a cusp, on which a huge g may be right.
-        most = min(given, (nearby @ ray).max() + 0.1 * abs(nearby).max() + 1e-9 * abs(given))
-        lower = [slope for slope in slopes if slope is not None and slope < most]
+        lower = [slope for slope in slopes if slope is not None and slope < given]
         if len(lower) == len(slopes):
             return Mistake(probe.x, step, given, max(lower), at_kink=True)
     return "undecided"

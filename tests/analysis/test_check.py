@@ -66,6 +66,15 @@ def test_a_mistake_on_one_piece_of_a_max(seed):
     assert report.measured == pytest.approx(2 * report.given, rel=0.05)
 
 
+def test_a_mistake_on_a_tiny_piece_is_found_from_there():
+    def fun(x):
+        flat = l1(x - 3.3)[0] < 0.005
+        return max(l1(x - 3.3)[0], 0.005), np.ones(4) if flat else np.sign(x - 3.3)
+
+    report = ns.check_oracle(fun, [3.3] * 4, samples=4)
+    assert (report.given, report.measured) == (1, 0)
+
+
 @pytest.mark.parametrize(
     ("fun", "x0", "words"),
     [
@@ -126,6 +135,12 @@ def test_a_ridge_among_many_valleys_raises_no_alarm(seed):
 )
 def test_lost_digits_ripples_and_infinite_slopes_raise_no_alarm(fun):
     assert ns.check_oracle(fun, (1, 2), samples=30).status != "wrong"
+
+
+@pytest.mark.parametrize("distance", [1e-6, 1e-9, 1e-13])
+@pytest.mark.parametrize("fun", [ns.problems.get("crescent"), "2 - cos(x1) - cos(x2)"])
+def test_a_start_almost_at_zero_raises_no_alarm(fun, distance):
+    assert ns.check_oracle(fun, (distance, distance), samples=20)
 
 
 def test_what_cannot_be_measured_does_not_pass():
