@@ -11,6 +11,9 @@ from pointer import drag
 from nsopt_lite.explorers._explorer import Explorer
 
 every_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+every_chapter_but_the_introduction = pytest.mark.parametrize(
+    "path", [path for path in CHAPTERS if path.stem != "00_start_here"], ids=lambda path: path.stem
+)
 
 
 def frame(explorer):
@@ -80,7 +83,7 @@ def test_every_explorer_through_every_control(path):
             work_controls(explorer, sorted(inner, key=lambda name: name == "formula"))
 
 
-@every_chapter
+@every_chapter_but_the_introduction
 def test_the_printed_solutions_pass_their_checks(path):
     namespace, values = executed(path)
     checked = 0
@@ -96,7 +99,7 @@ def test_the_printed_solutions_pass_their_checks(path):
     assert checked == sum("ns.exercises.check" in cell.source for cell in cells(path)) >= 2
 
 
-@every_chapter
+@every_chapter_but_the_introduction
 def test_every_exercise_has_a_hint_and_a_solution(path):
     text = "\n".join(cell.source for cell in cells(path))
     exercises = re.split(r"\*\*\d+\.\d+ ", text.split("## Exercises")[1])[1:]

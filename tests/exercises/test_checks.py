@@ -12,6 +12,12 @@ def zero_when_near(X, F, G, eps):
     return unshifted(X, F, G, eps) * (np.linalg.norm(X - X[0], axis=1) > eps)
 
 
+def hinge(x, X, labels, share_on_the_kink=0):
+    loss = 1 - labels * (X @ x)
+    shares = np.heaviside(loss, share_on_the_kink)
+    return x @ x / 2 + shares @ loss, x - (shares * labels) @ X
+
+
 def scan(phi, v, m, rho):
     return next(t for t in np.linspace(0, 1, 10**6) if phi(t)[1] >= rho * v)
 
@@ -91,6 +97,18 @@ def scan(phi, v, m, rho):
         ("14.1", (-1 / 3, -2 / 3), "slack is 1/4"),
         ("14.2", lambda A, s, d, most: min(most, abs(s / (A @ d)).min()), "It is 10"),
         ("14.3", 0.5**0.5, "half"),
+        ("16.1", 10 - 0.03 - 0.02 * 0.5, "does not prove 9.96"),
+        ("16.1", 10 - 0.03 - 0.02 * 7, "higher one"),
+        ("16.2", lambda x, X, s: (hinge(x, X, s)[0], x - s @ X), "but the slope of f is"),
+        ("16.2", lambda x, X, s: (hinge(x, X, s)[0], hinge(x, X, s)[1] - x), "40 of 40"),
+        ("16.2", lambda x, X, s: (hinge(x, X, s)[0] + x @ x / 2, x), "value is 2. It is 1.5"),
+        ("16.2", lambda x, X, s: hinge(x, X, s)[0], "Return a pair"),
+        ("16.2", lambda x, X, s: (hinge(x, X, s)[0], s), "2 entries"),
+        ("16.3", (0, 0), "returns (0, 0), and that is a subgradient"),
+        ("16.3", (1, -2), "returns (0, -1)"),
+        ("16.5", 5, "smaller one"),
+        ("16.5", 1, "(-1.5, -2), outside"),
+        ("16.5", 0, "unbounded"),
         ("10.1", (-0.5, 0.75), "set of steps"),
         ("10.1", (0.25, -1), "left end first"),
         ("10.1", (-1, 2), "At d = 2, Δ+ = -2 and Δ− = -3.75"),
@@ -115,6 +133,11 @@ def test_a_wrong_answer_is_explained(exercise, answer, message):
     verdict = ns.exercises.check(exercise, answer)
     assert verdict.status == "wrong"
     assert message in repr(verdict)
+
+
+@pytest.mark.parametrize(("share", "status"), [(0.5, "right"), (1, "right"), (2, "wrong")])
+def test_any_subgradient_of_the_hinge_is_right_and_no_other(share, status):
+    assert ns.exercises.check("16.2", lambda *data: hinge(*data, share)).status == status
 
 
 def test_an_exercise_without_a_check():
