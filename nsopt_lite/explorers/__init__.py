@@ -8,6 +8,7 @@ from ._envelope import envelope
 from ._kelley_game import kelley_game
 from ._noise import noise
 from ._overshoot import overshoot
+from ._race import race
 from ._sampling import sampling
 from ._shifts import shifts
 from ._slopes import slopes
@@ -25,6 +26,7 @@ __all__ = [
     "kelley_game",
     "noise",
     "overshoot",
+    "race",
     "sampling",
     "shifts",
     "slopes",

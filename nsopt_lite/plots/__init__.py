@@ -3,5 +3,6 @@
 from ._charts import curves, paths
 from ._line import cuts_on_a_line
 from ._picture import Picture
+from ._profiles import data_profile, performance_profile
 
-__all__ = ["Picture", "curves", "cuts_on_a_line", "paths"]
+__all__ = ["Picture", "curves", "cuts_on_a_line", "data_profile", "paths", "performance_profile"]

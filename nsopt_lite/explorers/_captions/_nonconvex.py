@@ -133,7 +133,14 @@ def bfgs(step: Step, solution: Solution, settings: Settings) -> Words:
 def metric_bundle(step: Step, solution: Solution, settings: Settings) -> Words:
     facts = step.details
     factor, beta = facts["factor"], facts["beta"]
-    words = [descent_test(step)]
+    words = (
+        [f"The guard cuts the step to t = {number(facts['t'])} of its length."]
+        if facts["t"] < 1
+        else []
+    )
+    words.append(
+        f"To pass, f had to fall by {number(step.center.f - facts['target'])}; it {moved(step)}."
+    )
     if factor > 1:
         words.append(f"The model did well, so γ grows {number(factor, 2)} times along the step.")
     elif factor < 1:

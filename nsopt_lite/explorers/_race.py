@@ -1,0 +1,149 @@
+"""Three solvers on one function, from one start, call by call."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import ipywidgets as widgets
+import numpy as np
+import scipy.optimize
+from numpy.typing import ArrayLike
+
+from .._arrays import Matrix, Vector, finite_vector
+from .._minimize import METHODS, minimize
+from ..core._options import canonical
+from ..core._oracle import Function, Oracle
+from ..functions._examples import EXAMPLES, Example
+from ..plots import _styles as look
+from ..plots._scene import LEFT, RIGHT, Mark, Panel, Scene, Window, legend_of, number
+from ..plots._surface import Surface
+from . import _controls as ui
+from ._function_menu import FunctionExplorer, default_window, own_example
+
+_RUNNERS = (*METHODS, *(f"SciPy {name}" for name in ("BFGS", "L-BFGS-B", "SLSQP", "Nelder-Mead")))
+_BUDGET = 150
+_FLOOR = 1e-8  # smaller gaps are drawn here
+_MARKERS = ("circle", "square", "diamond")
+
+
+def race(
+    f: Function | str,
+    x0: ArrayLike,
+    methods: Sequence[str] = ("metric-bundle", "bfgs", "SciPy BFGS"),
+    *,
+    window: ArrayLike | None = None,
+) -> "RaceExplorer":
+    """The best point that each of three solvers has seen, after so many calls. Drag the start.
+
+    `methods` are three names from `METHODS`, or "SciPy BFGS", "SciPy L-BFGS-B", "SciPy SLSQP" and
+    "SciPy Nelder-Mead". One that needs a box gets the `window`, ((left, right), (bottom, top)).
+    """
+    names = {canonical(name): name for name in _RUNNERS}
+    chosen = [names.get(canonical(name), "") for name in np.atleast_1d(np.array(methods, object))]
+    if len(chosen) != 3 or not all(chosen):
+        raise ValueError(f"methods must be three of {', '.join(_RUNNERS)}; it is {methods!r:.80}.")
+    start = finite_vector(x0, "x0", 2)
+    own = own_example(f, start)._replace(window=default_window(start, window))
+    return RaceExplorer(own, chosen)
+
+
+class _Record(NamedTuple):
+    """Entry k is the best of the first k + 1 calls."""
+
+    points: Matrix
+    values: Vector
+    ending: str
+
+
+class _TimeUp(Exception):
+    pass
+
+
+def _run(name: str, fun: Function, x0: Vector, window: Window) -> _Record:
+    oracle, best = Oracle(fun), [(x0, np.inf)]
+
+    def watched(x: Vector) -> tuple[float, Vector]:
+        if len(best) > _BUDGET:
+            raise _TimeUp
+        cut = oracle.attempt(x)
+        best.append((cut.x, cut.f) if cut and cut.f < best[-1][1] else best[-1])
+        return (cut.f, cut.g.copy()) if cut else (np.inf, np.zeros(2))
+
+    ending = "is still running"
+    with suppress(_TimeUp), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # SciPy's, about functions that it was not made for
+        if name in METHODS:
+            box = window if METHODS[name].bounds == "required" else None
+            result = minimize(watched, x0, method=name, bounds=box)
+        else:
+            result = scipy.optimize.minimize(watched, x0, method=name.split()[1], jac=True)
+        ending = f"reported {'success' if result.success else 'failure'} at call {len(best) - 1}"
+    points, values = zip(*best[1:])
+    return _Record(np.array(points), np.array(values), ending)
+
+
+class RaceExplorer(FunctionExplorer):
+    def __init__(self, own: Example, methods: Sequence[str]) -> None:
+        super().__init__(EXAMPLES, own)
+        menus = [
+            self._control(f"method{i}", ui.menu(f"{i}.", _RUNNERS, value=name))
+            for i, name in enumerate(methods, 1)
+        ]
+        calls = ui.slider(widgets.IntSlider, "Calls", min=1, max=_BUDGET, value=_BUDGET)
+        play = widgets.Play(min=1, max=_BUDGET, value=_BUDGET, interval=200, show_repeat=False)
+        widgets.link((calls, "value"), (play, "value"))
+        self.controls["play"] = play
+        row = ui.row(*menus, play, self._control("calls", calls))
+        self.children = (self._function_row, row, self._canvas)
+        self._update(self._load)
+
+    def _before_typed(self, example: Example) -> Example:
+        return example._replace(x0=tuple(self._start))
+
+    def _load(self) -> None:
+        self._surface = Surface(self._example.fun, self._example.text)
+        self._restart(np.array(self._example.x0, dtype=float))
+
+    def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
+        if point is not None and action in ("drag", "click"):
+            self._restart(point)
+
+    def _restart(self, x0: Vector) -> None:
+        self._start = self._surface.cut(x0).x
+        self._records: dict[str, _Record] = {}
+
+    def _record(self, name: str) -> _Record:
+        if name not in self._records:
+            self._records[name] = _run(name, self._example.fun, self._start, self._example.window)
+        return self._records[name]
+
+    def _scene(self) -> Scene:
+        names, calls = [self._value(f"method{i}") for i in (1, 2, 3)], self._value("calls")
+        records, window = [self._record(name) for name in names], self._example.window
+        least = min(record.values[-1] for record in [*records, self._record("metric-bundle")])
+        paths, heads, curves, reports = [], [], [], []
+        for name, record, line, marker in zip(names, records, look.SERIES, _MARKERS):
+            gaps = np.maximum(record.values[:calls] - least, _FLOOR)
+            curve = np.column_stack([np.arange(1, gaps.size + 1), np.log10(gaps)])
+            head = replace(look.PLUS_POINT, label="", fill=line.color, marker=marker, size=7)
+            line = replace(line, label=name)
+            paths.append(Mark(line, np.clip(record.points[:calls], -1e4, 1e4)))
+            heads.append(Mark(head, paths[-1].points[-1:]))
+            curves += [Mark(line, curve), Mark(head, curve[-1:])]
+            ending = record.ending if calls >= record.values.size else "is still running"
+            gap = (
+                f"within {number(_FLOOR)}" if gaps[-1] == _FLOOR else f"{number(gaps[-1], 2)} above"
+            )
+            reports.append(f"{name} {ending}, {gap}.")
+
+        marks = [*paths, Mark(look.START, self._start[None], handles=["start"]), *heads]
+        shading = self._surface.contours(window, False).shaded
+        plane = Panel(LEFT, window, "The best points so far", ("x₁", "x₂"), marks, shading)
+        top = np.log10(max(records[0].values[0] - least, 1e-3))
+        frame = (-3.0, _BUDGET + 4.0), (np.log10(_FLOOR) - 0.5, top + 0.5)
+        labels = "calls", "best f, less the least found"
+        chart = Panel(RIGHT, frame, "The race", labels, curves, logs=(False, True))
+        heading = f"At call {calls}, against the least f found, {number(least, 4)}:"
+        return Scene([plane, chart], legend_of(plane), heading, " ".join(reports))
