@@ -76,6 +76,7 @@ def check_oracle(
 
     - a piece or a tie that no point lands on, so check again from the solver's answer;
     - an error below 0.1% of the slope, or one that rounding or noise in f hides;
+    - an error on a small piece that is exactly flat, since that looks like rounding;
     - at a tie, the entries of g for variables that are on a bound;
     - a wrong g on a ridge, where f is not regular, in more than one variable. The report counts
       such ties as undecided.

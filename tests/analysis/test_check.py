@@ -68,11 +68,11 @@ def test_a_mistake_on_one_piece_of_a_max(seed):
 
 def test_a_mistake_on_a_tiny_piece_is_found_from_there():
     def fun(x):
-        flat = l1(x - 3.3)[0] < 0.005
-        return max(l1(x - 3.3)[0], 0.005), np.ones(4) if flat else np.sign(x - 3.3)
+        (outer, g), inner = l1(x - 3.3), 0.005 + 0.5 * (x[0] - 3.3)
+        return (outer, g) if outer > inner else (inner, [-0.5, 0, 0, 0])
 
     report = ns.check_oracle(fun, [3.3] * 4, samples=4)
-    assert (report.given, report.measured) == (1, 0)
+    assert (report.given, report.measured) == pytest.approx((-0.5, 0.5))
 
 
 @pytest.mark.parametrize(
