@@ -13,16 +13,26 @@ function show() {
   document.body.style.setProperty("--zoom", Math.min(innerWidth / WIDTH, innerHeight / HEIGHT));
   if (!count()) return; // the chapter is still running
   pair();
-  for (const text of stage.querySelectorAll(".jp-RenderedText pre")) {
-    const lines = text.textContent.split("\n").length;
-    text.style.setProperty("--lines", lines);
-    // A few lines of output stay with the words that introduce them.
-    if (lines < 10) text.closest("[cell-index]").style.breakBefore = "avoid";
-  }
+  fit();
   const shown = Math.min(page, count() - 1);
   stage.scrollLeft = shown * WIDTH;
   document.getElementById("title").textContent = stage.querySelector("h1")?.innerText ?? "";
   document.getElementById("page").textContent = `${shown + 1} / ${count()}`;
+}
+
+// Printed text and displayed formulas cannot wrap, so they shrink instead.
+function fit() {
+  for (const text of stage.querySelectorAll(".jp-RenderedText pre")) {
+    const lines = text.textContent.split("\n");
+    text.style.setProperty("--lines", lines.length);
+    text.style.setProperty("--columns", Math.max(...lines.map((line) => line.length)));
+    // A few lines stay with the words that introduce them.
+    if (lines.length < 10) text.closest("[cell-index]").style.breakBefore = "avoid";
+  }
+  for (const formula of stage.querySelectorAll("mjx-container[display] > mjx-math")) {
+    const room = box(formula.parentElement).width / box(formula).width;
+    if (room < 1) formula.style.zoom = 0.99 * room * (formula.style.zoom || 1);
+  }
 }
 
 // A numbered list straight after an explorer says what to try, so it goes on the same slide.
