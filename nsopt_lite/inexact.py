@@ -112,3 +112,7 @@ class LineFit:
         misfit = height + slope * t - np.exp(t)
         i = abs(misfit).argmax()
         return float(abs(misfit[i])), np.sign(misfit[i]) * np.array([1.0, t[i]])
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -173,3 +173,7 @@ def get(name: str, n: int | None = None) -> Problem:
         raise ValueError(f"{key} has the fixed dimension {start.size}, so n cannot be {n!r}.")
     published = {"ncvx": calls, "interior-cutting-plane": _INTERIOR_CALLS[key]}
     return Problem(key, function, start, float(minimum), convex, unbounded, published)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -47,7 +47,7 @@ class Method:
         self.name = canonical(steps.__name__)
         self.convex_only = convex_only
         self.bounds = bounds
-        self.least_slope = least_slope
+        self._least_slope = least_slope
         self.__doc__ = steps.__doc__
 
     def __repr__(self) -> str:
@@ -111,7 +111,7 @@ class Method:
         except UserStopIteration as carrier:
             original = carrier.original
         else:
-            tol, has_bound = self.least_slope(chosen["tol"]), chosen.get("valid_cuts", False)
+            tol, has_bound = self._least_slope(chosen["tol"]), chosen.get("valid_cuts", False)
             return run.result(start, radius, tol, has_bound or self.bounds == "required")
         raise original
 

@@ -39,3 +39,7 @@ def check(exercise: str, answer: Any) -> Verdict:
     except Wrong as mistake:
         return Verdict("wrong", f"Exercise {name}: not right yet. {mistake}")
     return Verdict("right", f"Exercise {name}: right.")
+
+
+def __dir__() -> list[str]:
+    return __all__

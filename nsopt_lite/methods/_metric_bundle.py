@@ -66,7 +66,9 @@ def metric_bundle(
         if -v <= test.least_fall(y) + bundle.noise:
             if certificate := test.passed(bundle):
                 return certificate
-            if bundle.drop(bundle.distances > test.near(y)):  # far cuts hide a way down
+            # If the cuts end the step, and not the penalty, then far ones may hide a way down.
+            is_held = norm(z) ** 2 <= -v / 2 or nulls > 2
+            if is_held and bundle.drop(bundle.distances > test.near(y)):
                 reach = test.near(y) / 2
                 continue
             is_lost = -v <= bundle.noise and norm(d) < reach / 10  # in the rounding of f

@@ -1,5 +1,6 @@
 """A bundle that is seen through a change of variables, x = y + Bz."""
 
+from itertools import compress
 from math import sqrt
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from scipy.linalg.blas import dger
 
 from .._arrays import Vector, norm
 from ._box import Box
-from ._cut import Cut, average, rounding
+from ._cut import Cut, average, linearization_errors, rounding
 from ._quick_qp import solve_quickly
 
 _LOCALITY = 0.15
@@ -37,6 +38,7 @@ class StretchedBundle:
         n = center.x.size
         self.cuts: list[Cut] = []
         self.is_nonconvex = False
+        self._suspects: list[Cut] = []  # the cuts last dropped, which may yet turn out to lie
         self._x, self._g, self._z, self._a = np.zeros((4, max_cuts, n))  # a = Bᵀg
         self._f, self._blur, self._spread, self._weights, self._used = np.zeros((5, max_cuts))
         self._clock = 0  # it counts the QPs, and `_used` says when each cut was last active
@@ -110,6 +112,8 @@ class StretchedBundle:
         if recenter:
             self.center, self.noise, self._center_row = cut, self._blur[row] / 8, row
             self._z[: len(self.cuts)] -= z
+            if self._suspects and not self.is_nonconvex:
+                self.is_nonconvex = linearization_errors(self._suspects, cut).min() < -self.noise
 
     def _store(self, row: int, cut: Cut, z: Vector, weight: float) -> None:
         self.cuts[row : row + 1] = [cut]
@@ -138,6 +142,7 @@ class StretchedBundle:
         if not self._weights[: len(self.cuts)][unwanted].any():
             return False
         kept = np.flatnonzero(~unwanted)
+        self._suspects = list(compress(self.cuts, unwanted & (self._weights[: len(self.cuts)] > 0)))
         vectors = self._x, self._g, self._z, self._a
         for rows in *vectors, self._f, self._blur, self._spread, self._weights, self._used:
             rows[: kept.size] = rows[kept]
@@ -166,7 +171,10 @@ class StretchedBundle:
         """Shrink Bᵀ·surprise by β, but not below `least_length`, or into rounding. Return β."""
         stretched = surprise.dot(self.B)
         length = norm(stretched)
-        if length <= max(least_length, 1e-7 * norm(self.B.ravel()) * norm(surprise)):
+        if length <= least_length:
+            return 1.0
+        # Row by row, so that variables in very different units are no obstacle.
+        if length <= 1e-7 * abs(surprise).dot(np.sqrt(np.vecdot(self.B, self.B))):
             return 1.0
         beta = max(least_beta, least_length / length)
         self._dilate(stretched / length, beta)

@@ -117,6 +117,24 @@ def test_the_metric_pays_on_a_badly_scaled_problem():
     assert result.nfev < ns.minimize(smooth, np.zeros(10), method="ncvx").nfev
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_variables_in_very_different_units(seed):
+    rng = np.random.default_rng(seed)
+    a, b, units = rng.normal(size=(30, 5)), rng.normal(size=30), np.logspace(-5, 5, 5)
+
+    def fit(x):
+        residuals = a @ (units * x) - b
+        return abs(residuals).sum(), np.sign(residuals) @ a * units
+
+    lp = linprog(b, A_eq=a.T, b_eq=np.zeros(5), bounds=(-1, 1))  # the dual
+    assert run(fit, np.ones(5), maxfev=1000).fun == pytest.approx(-lp.fun, rel=1e-6)
+
+
+def test_a_short_step_is_not_taken_for_the_end():
+    result = run(ns.Formula("|x - 1e6| + 1e6|y - 1e-6|"), [1, 1], maxfev=100)
+    assert (result.success, result.fun < 1e-6) == (True, True)
+
+
 @pytest.mark.parametrize("max_cuts", [3, 5])
 def test_a_small_bundle_aggregates(max_cuts):
     problem = ns.problems.get("maxquad")
