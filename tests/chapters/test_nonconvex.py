@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
-from course import fresh, variables
+from course import CHAPTERS, cells, fresh, run_cell, variables
 from pointer import drag, drawn
+
+import nsopt_lite as ns
 
 
 def stars(explorer):
@@ -46,7 +48,11 @@ def test_chapter_11_replay():
 
 
 def test_chapter_12():
-    assert np.linalg.norm(variables(12)["zigzag"][-1]) < 1e-6
+    zigzag = variables(12)["zigzag"]
+    assert np.linalg.norm(zigzag[-1]) < 1e-6
+    assert all(x1 > abs(x2) for x1, x2 in zigzag)
+    values = [variables(12)["wolfe"](np.array(x))[0] for x in [(4, -3), (1, -2), (-2, 1)]]
+    assert values == pytest.approx([5 * 288**0.5, 9 + 32, -18 + 16 + 2**9])
     explorer, kept = fresh(12, "sampling"), set()
     f, x = variables(12)["crescent"], np.array([0.75, 0.55])
     for _ in range(3):
@@ -80,3 +86,15 @@ def test_chapter_14():
     trace = fresh(14, "replay").result.trace
     assert [step.details["case"] for step in trace[2:6]] == ["6ii"] * 3 + ["6iii"]
     assert trace[6].model.minus.any()
+
+
+def test_chapter_14_a_wiping_walk_converges_to_a_point_that_is_not_stationary():
+    chapter = variables(14)
+    trap = chapter["trap"]
+    (source,) = [cell.source for cell in cells(CHAPTERS[14]) if cell.id == "trap"]
+    longer = dict(chapter)
+    run_cell(source.replace("range(6)", "range(15)"), longer)
+    assert 0 < longer["x"] < longer["z"] < 1e-8
+    assert len(longer["A"]) == 2
+    assert ns.clarke(trap, 0).tolist() == [[1]]
+    assert ns.minimize(trap, 1, method="interior-cutting-plane").x == pytest.approx([-1], abs=1e-3)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.optimize
 from course import fresh, variables
 from pointer import drag
 
@@ -38,6 +39,17 @@ def test_the_profiles():
     assert (costs[:2] == costs.min(axis=0)).any(axis=0).sum() > 15
     assert min(solved[:2]) >= solved[2] > max(*solved[3:], 15)
     assert wins[2] <= 3
+
+
+def test_slsqp_solves_more_with_a_tighter_tolerance():
+    chapter, solved = variables(15), 0
+    for problem in chapter["problems"]:
+        with np.errstate(all="ignore"):
+            end = scipy.optimize.minimize(
+                problem, problem.x0, jac=True, method="SLSQP", options={"ftol": 1e-14}
+            )
+        solved += problem.is_solved(end.fun)
+    assert solved >= np.isfinite(chapter["calls"]["SciPy SLSQP"]).sum() + 2
 
 
 def test_dilation_saves_calls_and_smooth_methods_win_on_smooth_functions():
