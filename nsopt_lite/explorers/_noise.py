@@ -1,7 +1,5 @@
 """A run on an oracle with errors, as their size slides."""
 
-from dataclasses import replace
-
 import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,7 +78,7 @@ class NoiseExplorer(FunctionExplorer):
 
         marks = [
             Mark(look.PATH, path),
-            Mark(replace(look.STEP, label="end"), run.x[None]),
+            Mark(look.END, run.x[None]),
             Mark(look.START, self._start[None], handles=["start"]),
         ]
         shading = self._surface.contours(window, False).shaded

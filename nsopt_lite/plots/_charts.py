@@ -13,7 +13,7 @@ from ..functions._formula import as_function
 from ._line import height_range
 from ._picture import Picture
 from ._scene import LEFT, RIGHT, WIDE, Box, Mark, Panel, Scene, checked_window, legend_of
-from ._styles import SERIES, START, STEP
+from ._styles import END, SERIES, START
 from ._surface import Surface
 
 Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
@@ -67,9 +67,7 @@ def paths(
     marks.append(
         Mark(replace(START, label="start", size=11), np.array([r[0] for r in points.values()]))
     )
-    marks.append(
-        Mark(replace(STEP, label="end", size=10), np.array([r[-1] for r in points.values()]))
-    )
+    marks.append(Mark(END, np.array([r[-1] for r in points.values()])))
     shading = surface.contours(frame, False).shaded
     plane = Panel(LEFT, frame, "The plane (darker: f is lower)", ("x₁", "x₂"), marks, shading)
     return Picture(Scene([plane, values], legend_of(plane), caption, ""))

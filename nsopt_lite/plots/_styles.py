@@ -33,6 +33,7 @@ TRIAL = Style("f at the trial point", WHITE, 1, fill=INK, marker="cross", size=8
 TARGET = Style("descent test", GREY, 4)
 
 START = Style("start (drag it)", WHITE, 1.5, fill=INK, marker="triangle", size=17)
+END = Style("end", INK, 1.6, fill=WHITE, marker="square", size=6)
 PATH = Style("path so far", "#444444", 2.2)
 PATH_AHEAD = Style("path to come", GREY, 1.4, dash=(4, 4))
 BALL = Style(color=INK, width=1.2, dash=(6, 4))
