@@ -62,8 +62,8 @@ def interior_cutting_plane(
     max_cuts     the most cuts, at least 3; None is 5n + 10. The one with the least λ goes first
 
     Departures from the paper:
-    - Its test alone passes where an old cut hides the minimizer. If only far cuts spoil the
-      confirmation, they are deleted and the run goes on.
+    - Its test alone passes where a far cut hides the minimizer, with or without wiping; chapter 14
+      has an example. If only far cuts spoil the confirmation, they are deleted and it goes on.
     - If z − f(x) is lost in rounding first, it starts afresh a little higher, while that helps.
     - After steps 4 and 5, any cut that now fails the test of 6ii is deleted.
     - The adaptive S is the identity in units of x and z that start as 1 and ‖g(x0)‖. Both double
