@@ -11,8 +11,8 @@ def three_errors(answer: Any) -> None:
     alpha, floor = -9.0, 0.5 * 3**2  # inside the hump, α = −(xᵢ − y)²
     hints = {
         "α": (alpha, "It is f(y) less the value of the cut at y."),
-        "BTNC's error": (max(alpha, floor), "It takes α with its sign."),
-        "Kiwiel's error": (max(abs(alpha), floor), "It takes the size of α."),
+        "BTNC's error": (max(alpha, floor), "It is max(α, c·distance²), with α's sign kept."),
+        "Kiwiel's measure": (max(abs(alpha), floor), "It is max(|α|, c·s²)."),
     }
     for value, (name, (right, hint)) in zip(numbers(answer, 3), hints.items()):
         if not np.isclose(value, right):
@@ -33,8 +33,10 @@ def safe_constant(answer: Any) -> None:
 def far_weight(answer: Any) -> None:
     share, right = numbers(answer, 1)[0], 1e-6 / (0.1 * 0.1**2)
     if not np.isclose(share, right):
+        verdict = "That is too much." if share > right else "So there is room for more."
         raise Wrong(
-            f"A weight of {share:g} at a distance of 0.1 adds {share * 1e-3:g} to β̄, or more."
+            f"A weight of {share:g} at a distance of 0.1 adds {share * 1e-3:g} to β̄, and the "
+            f"limit is 1e-06. {verdict}"
         )
 
 

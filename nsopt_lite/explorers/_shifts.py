@@ -94,6 +94,8 @@ class ShiftsExplorer(FunctionExplorer):
         ends, origin = np.array(curve.interval), np.array([y.x[0], y.f + lift])
         window = ((ends[0] - origin[0], ends[1] - origin[0]), curve.window[1] - origin[1])
         region, _, _, minus, plus = model_marks(model, np.ones(1), window, np.empty((0, 2)))
+        if rule == "As they are":  # Δ+ would leave out the cuts with α < 0
+            plus = replace(plus, style=replace(plus.style, label="highest cut"))
         shown = [region, minus, plus] if rule == "Split" else [plus]
         marks = [replace(mark, points=mark.points + origin) for mark in shown]
         for cut, error in zip(cuts, alpha):
@@ -105,7 +107,9 @@ class ShiftsExplorer(FunctionExplorer):
         star = np.array([y.x[0] + step.d[0], origin[1] + step.v])
         inside = np.clip(star, *np.transpose(scaled(curve.window, 0.94)))
         is_seen = is_inside(star, curve.window)
-        marks += [curve.graph, Mark(look.STEP, (star if is_seen else inside)[None])]
+        is_covered = abs(step.d[0]) < 0.01 * np.ptp(ends)  # by the center, unless it is larger
+        style = replace(look.STEP, size=20) if is_covered else look.STEP
+        marks += [curve.graph, Mark(style, (star if is_seen else inside)[None])]
         for i, (cut, error) in enumerate(zip(cuts, alpha)):
             style = replace(look.PLUS_POINT, label="α ≥ 0", size=8)
             style = style if error >= 0 else replace(look.MINUS_POINT, label="α < 0", size=8)

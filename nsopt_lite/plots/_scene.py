@@ -180,8 +180,10 @@ def is_inside(point: Vector, window: Window) -> bool:
 
 def number(value: float, digits: int = 3) -> str:
     """A number as a reader would write it: a true minus sign, and no padding in the exponent."""
-    text = f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
-    return text.replace("-", "−")
+    text = f"{value + 0.0:.{digits}g}"
+    if 1 <= abs(float(text)) < 1e4 and "e" in text:  # 100, and not 1e2
+        text = f"{float(text):g}"
+    return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
 
 
 def point_text(point: Vector, digits: int = 3) -> str:

@@ -18,6 +18,8 @@ def test_chapter_9():
         shifts.controls["mode"].value, shifts.controls["weight"].value = mode, c
         steps.append(drawn(shifts, "step d_γ")[0, 0])
     assert steps == pytest.approx([0.6, 1, 1.006, 3, 2.25])
+    shifts.controls["mode"].value = "As they are"
+    assert len(drawn(shifts, "highest cut")) > len(drawn(shifts, "Δ+")) == 0
     replay = fresh(9, "replay")
     assert np.isfinite(drawn(replay, "cut before its shift", panel=1)).any()
     assert not replay.model.minus.any()

@@ -3,7 +3,7 @@ import pytest
 
 import nsopt_lite as ns
 from nsopt_lite.plots import _svg
-from nsopt_lite.plots._scene import LEFT, Mark, Panel, Scene, Style
+from nsopt_lite.plots._scene import LEFT, Mark, Panel, Scene, Style, number
 
 
 def w_shape(x):
@@ -27,6 +27,13 @@ def test_ticks_stay_short_and_distinct_at_any_zoom(limits):
     _, ticks = Panel(LEFT, (limits, limits), "", ("x", "y"), []).axis(0)
     assert len(set(ticks.values())) == len(ticks) >= 3
     assert max(map(len, ticks.values())) <= 5
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(100, "100"), (-99.9, "−100"), (1234, "1200"), (1e5, "1e5"), (2e-7, "2e−7")]
+)
+def test_a_modest_number_has_no_exponent(value, text):
+    assert number(value, 2) == text
 
 
 def test_a_line_from_far_away_keeps_its_direction():
