@@ -165,6 +165,27 @@ def test_a_failure_in_hidden_code_is_shown(chromium, tmp_path):
         expect(page.locator("pre", has_text="ZeroDivisionError")).to_be_in_viewport()
 
 
+def test_a_formula_stays_with_its_sentence_and_questions_with_their_explorer(chromium, tmp_path):
+    # The filler grows a line at a time, so that some slide ends between sentence and formula.
+    statements = ["A line.\n\n" * lines + "At most\n\n$$\\frac12$$" for lines in range(7, 14)]
+    key, questions = "| Look |\n|---|\n| Star |", "1. Where does it go?"
+    explorer = "import nsopt_lite as ns\nns.explorers.overshoot()"
+    cells = [new_code_cell(explorer), *map(new_markdown_cell, [key, questions, *statements])]
+    for cell in cells:
+        cell.metadata.update(LECTURE)
+    nbformat.write(new_notebook(cells=cells), tmp_path / "mine.ipynb")
+    with presenting(str(tmp_path / "mine.ipynb")) as (_, address):
+        page = chromium.new_page()
+        page.goto(address, timeout=240_000)
+        expect(page.locator(".beside")).to_contain_text("Where does it go?")
+        expect(page.locator("mjx-container")).to_have_count(len(statements))
+        sentences, formulas = (
+            part.evaluate_all("all => all.map(one => one.getBoundingClientRect().left)")
+            for part in (page.get_by_text("At most"), page.locator("mjx-container"))
+        )
+        assert formulas == pytest.approx(sentences, abs=2)
+
+
 def test_what_is_no_lecture_is_refused(tmp_path):
     nbformat.write(new_notebook(cells=[new_code_cell("1")]), tmp_path / "plain.ipynb")
     (tmp_path / "broken.ipynb").write_text("{")

@@ -35,11 +35,13 @@ function fit() {
   }
 }
 
-// A numbered list straight after an explorer says what to try, so it goes on the same slide.
+// A numbered list after an explorer, or after its key, says what to try. It shares the slide.
 function pair() {
   for (const cell of stage.querySelectorAll(":scope > div > [cell-index]:has(.nsopt)")) {
     let next = cell.nextElementSibling;
-    while (next && !next.querySelector(".jp-Cell")) next = next.nextElementSibling;
+    while (next?.matches(":not(:has(.jp-Cell)), :has(table):not(:has(ol, h2))")) {
+      next = next.nextElementSibling;
+    }
     if (!next?.querySelector("ol") || next.querySelector("h1, h2, h3")) continue;
     const slide = Object.assign(document.createElement("div"), { className: "beside" });
     cell.before(slide);
