@@ -19,7 +19,7 @@ from . import _controls as ui
 from ._arranged import ArrangedExplorer, arranged
 from ._sandbox import sides
 
-_TITLES = ("NCVX: Δ+ over S", "DC-NCVX: pΔ+ + (1 − p)Δ−", "NCNS: Δ+ − min(0, Δ−)")
+_TITLES = ("NCVX: Δ+ over S", "DC-NCVX: pΔ+ + (1 − p)Δ₀−", "NCNS: Δ+ − min(0, Δ−)")
 _BOXES = [(64.0 + 307 * i, 85.0, 268.0, 268.0) for i in range(3)]
 
 

@@ -1,5 +1,7 @@
 """Captions for the nonconvex methods other than NCVX."""
 
+import re
+
 from ..._arrays import norm
 from ...core._step import Step
 from ...model._cut import linearization_errors
@@ -13,7 +15,8 @@ def _error(step: Step) -> str:
 
 
 def _heading(step: Step, numbered: bool = True) -> str:
-    case = f", case {step.details['case']}" if numbered else ""
+    name = re.sub(r"^(\d)([a-c])$", r"\1(\2)", step.details["case"])  # 5(c), as in the chapters
+    case = f", case {name}" if numbered else ""
     return f"{'a search' if step.kind == 'search' else f'a {step.kind} step'}{case}"
 
 
@@ -108,7 +111,7 @@ def gradient_sampling(step: Step, solution: Solution, settings: Settings) -> Wor
     if facts["case"] == "sample":
         return "a sample", f"The gradient at a random point within {radius} joins the sample."
     heading, reason = {
-        "serious": ("a step", "So x moves there, and the sample is thrown away."),
+        "serious": ("a step", "So y moves there, and the sample is thrown away."),
         "search": ("a line search", "So the length is halved."),
         "null": ("a failed search", "So the sample is drawn again, in a smaller ball if it may."),
     }[step.kind]
