@@ -29,15 +29,23 @@ def uniform_in_the_ball(answer: Any) -> None:
             raise Wrong(f"{case}, {inner:.0%} of your points lie in the inner half of the volume.")
         if abs(points.mean(axis=0)).max() > 0.06:
             raise Wrong(f"{case}, your points lean to one side.")
+        # On the unit sphere, the fourth powers of the coordinates add up to 3/(n + 2) on average.
+        directions = points[radii > 0] / radii[radii > 0, None]
+        if abs(excess := (directions**4).sum(axis=1).mean() - 3 / (n + 2)) > 0.025:
+            where = "axes" if excess > 0 else "diagonals, as those from a cube do"
+            raise Wrong(f"{case}, your directions crowd toward the {where}.")
 
 
 def weak_wolfe_steps(answer: Any) -> None:
     low, high = numbers(answer, 2)
+    if low > high:
+        raise Wrong("Give the left end first.")
     if not np.isclose(low, 1):
         raise Wrong("The left end is where the slope along d stops being −1.")
     if not np.isclose(high, 2 / 1.25):
         raise Wrong(
-            f"At t = {high:g}, f is {abs(1 - high):g}, and the test allows {1 - high / 4:g}."
+            f"At t = {high:g}, f is {abs(1 - high):g}, and Armijo's rule allows {1 - high / 4:g}. "
+            "At the right end, the two are equal."
         )
 
 

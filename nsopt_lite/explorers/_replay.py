@@ -21,7 +21,7 @@ from ..model._split import Solution, SplitModel
 from ..plots import _styles as look
 from ..plots._bundle import Slice, Snapshot, bundle_points, cross_section, legend, plane
 from ..plots._scene import Mark, Scene, Window, is_inside, number, ring, scaled, square
-from ..plots._stabilizers import Overlay, box_outline, combined, of_step
+from ..plots._stabilizers import Overlay, box_outline, combined, extent, of_step
 from ..plots._surface import Surface, grid
 from ._captions import decision, ending
 from ._sandbox import MOST_CUTS, Arrangement
@@ -75,8 +75,8 @@ class Replay:
         """A window around the center, in powers of 2 so that it seldom changes."""
         center = self.trace[index].center.x if index < len(self.trace) else self.result.x
         size = max(2 * norm(self._reach(index)), 1e-10 * norm(center), 1e-30)
-        if index < len(self.trace) and "B" in self.trace[index].details:
-            size = max(size, 1.1 * np.linalg.norm(self.trace[index].details["B"], axis=1).max())
+        if index < len(self.trace):
+            size = max(size, 1.1 * extent(self.method.name, self.trace[index]))
         return square(center, 2.0 ** np.ceil(np.log2(size)))
 
     def most_telling(self, window: Window) -> int:

@@ -21,7 +21,7 @@ from ._subdifferential import SubdifferentialExplorer
 
 _MOST = 40
 _SAMPLES = replace(look.PLUS_POINT, label="samples", size=5)
-_HULL = replace(look.SUBDIFFERENTIAL, label="their hull", width=2.4)
+_HULL = replace(look.SUBDIFFERENTIAL, label="hull of the samples", width=2.4)
 
 
 def sampling(
@@ -75,7 +75,10 @@ class SamplingExplorer(SubdifferentialExplorer):
             Mark(_HULL, hull(gradients, 1e-12 * abs(gradients).max())),
             Mark(_SAMPLES, gradients),
         ]
-        heading = f"‖g*‖ is {number(norm(nearest))} here; at best it is {number(norm(best))}."
+        heading = (
+            f"‖g*‖ is {number(norm(nearest))} for the sample, "
+            f"and {number(norm(best))} for Goldstein's set."
+        )
         caption = "So the sample already proves that 0 is in the Goldstein set."
         if nearest.any():
             unit = -nearest / norm(nearest)

@@ -76,6 +76,16 @@ def unshifted_cuts(step: Step, d: Vector) -> Overlay:
     return Overlay((), (Mark(look.UNSHIFTED, joined(lines)),))
 
 
+def extent(method: str, step: Step) -> float:
+    """How far from the center, along either axis, the step's own ellipse or ball reaches."""
+    details = step.details
+    if "B" in details:
+        return float(np.linalg.norm(details["B"], axis=1).max())
+    if method == "bfgs" and "H" in details:
+        return float(np.sqrt(abs(details["v"] * np.diag(details["H"])).max()))
+    return float(details.get("radius", 0.0)) if method == "gradient-sampling" else 0.0
+
+
 def of_step(method: str, step: Step, solution: Solution, frame: Window) -> Overlay:
     """`frame` is the method's box, if it has one, and otherwise the window."""
     y, details, reach = step.center, step.details, norm(solution.d)

@@ -44,9 +44,25 @@ def test_chapter_11_three_trajectories():
 
 
 def test_chapter_11_replay():
-    trace = fresh(11, "replay").result.trace
+    replay = fresh(11, "replay")
+    trace = replay.result.trace
     assert all(step.model.contains(step.details["d"]) for step in trace[:30])
     assert (trace[3].details["case"], trace[3].details["kept"]) == ("5c", True)
+    replay.controls["trial"].value = 4
+    assert "case 5(c)" in replay.caption
+    replay.controls["method"].value = "dc-ncvx"
+    assert [step.details["p"] > 0.5 for step in replay.result.trace[:5]] == [False] * 4 + [True]
+
+
+def test_chapter_11_three_objectives():
+    explorer = fresh(11, "subproblems")
+    model = explorer._sandbox.model()
+    assert ns.BlendedModel(model, 0.8).trajectory().jumps == pytest.approx([1.6], abs=0.01)
+    for name, value in ("p", 0.5), ("gamma", 1), ("view", "Slices"):
+        explorer.controls[name].value = value
+    fence, blend, warning = (drawn(explorer, "what it minimizes", i)[-1, 1] for i in range(3))
+    assert np.isnan(fence)
+    assert blend < drawn(explorer, "Δ+")[-1, 1] < warning
 
 
 def test_chapter_12():
@@ -63,8 +79,21 @@ def test_chapter_12():
         explorer.controls["again"].click()
     assert kept == {True, False}
     trace = fresh(12, "replay").result.trace
-    assert sum(step.kind == "serious" for step in trace[:10]) <= 2
+    assert [i for i, step in enumerate(trace[:10], 1) if step.kind == "serious"] == [7]
     assert not trace[4].model.contains(trace[4].trial.x - trace[4].center.x)
+
+
+@pytest.mark.parametrize(
+    ("method", "mark"), [("BFGS", "ellipse"), ("Gradient sampling", "ball of radius ε")]
+)
+def test_chapter_12_a_close_up_holds_the_whole_ellipse_or_ball(method, mark):
+    replay = fresh(12, "replay")
+    replay.controls["method"].value, replay.controls["view"].value = method, "Close-up"
+    for trial in 1, 3, 12, 25:
+        replay.controls["trial"].value = trial
+        low, high = np.transpose(replay._shown.panels[0].window)
+        assert (low < drawn(replay, mark).min(axis=0)).all()
+        assert (drawn(replay, mark).max(axis=0) < high).all()
 
 
 def test_chapter_13():

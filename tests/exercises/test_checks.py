@@ -18,6 +18,11 @@ def hinge(x, X, labels, share_on_the_kink=0):
     return x @ x / 2 + shares @ loss, x - (shares * labels) @ X
 
 
+def from_a_cube(rng, n):
+    ray = rng.uniform(-1, 1, n)
+    return rng.uniform() ** (1 / n) * ray / np.linalg.norm(ray)
+
+
 def scan(phi, v, m, rho):
     return next(t for t in np.linspace(0, 1, 10**6) if phi(t)[1] >= rho * v)
 
@@ -90,7 +95,9 @@ def scan(phi, v, m, rho):
         ("12.1", 100, "Fewer"),
         ("12.2", lambda rng, n: rng.uniform(-1, 1, n), "norm"),
         ("12.2", lambda rng, n: rng.uniform(-1, 1, n) / n, "inner half"),
+        ("12.2", from_a_cube, "toward the diagonals"),
         ("12.4", (1, 2), "allows 0.5"),
+        ("12.4", (1.6, 1), "left end first"),
         ("13.1", lambda f, g, distance: -f - g * distance, "as low as -0.2"),
         ("13.2", (0.25, 2.5), "S end first"),
         ("13.3", 5, "0.0014"),
