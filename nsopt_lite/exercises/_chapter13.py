@@ -26,6 +26,8 @@ def gamma_of_a_level(answer: Any) -> None:
         raise Wrong("γ is positive.")
     if not np.isclose(v := model.solve(gamma).v, -1):
         raise Wrong(f"With γ = {gamma:g}, v = {v:g}. It should be −1.")
+    if deepest < 0:
+        raise Wrong("γ is right. ℓ is the size of a fall, so it is positive: v = −ℓ.")
     if not np.isclose(deepest, -model.solve(1e3).v):
         raise Wrong("γ is right. For ℓ, find where the trajectory ends. Does S end first?")
 

@@ -21,7 +21,7 @@ from ._function_menu import FunctionExplorer, default_window, own_example
 _OPTIONS = {"maxfev": 300}
 _ENDINGS = {
     Status.CONVERGED: "Its stopping test passed, on the oracle's numbers.",
-    Status.STALLED: "It stalled: this near the center, the errors hide which way f falls.",
+    Status.STALLED: "It stalled: over steps this short, the errors hide which way f falls.",
 }
 _FLOOR = 1e-8  # smaller errors are drawn here
 
@@ -83,7 +83,8 @@ class NoiseExplorer(FunctionExplorer):
         ]
         shading = self._surface.contours(window, False).shaded
         plane = Panel(LEFT, window, "The true f (darker: lower)", ("x₁", "x₂"), marks, shading)
-        series = {"true error at the center": (calls, errors), "η": (calls[[0, -1]], [size] * 2)}
+        stairs = np.repeat(calls, 2)[1:], np.repeat(errors, 2)[:-1]  # level until the center moves
+        series = {"true error at the center": stairs, "η": (calls[[0, -1]], [size] * 2)}
         record = chart(RIGHT, "Along the run", series, ("calls", "error"), "y")
         heading = (
             f"With η = {number(size, 2)}, it ends after {counted(run.nfev, 'call')}, with a true "

@@ -100,6 +100,7 @@ def scan(phi, v, m, rho):
         ("12.4", (1.6, 1), "left end first"),
         ("13.1", lambda f, g, distance: -f - g * distance, "as low as -0.2"),
         ("13.2", (0.25, 2.5), "S end first"),
+        ("13.2", (0.25, -2), "it is positive"),
         ("13.3", 5, "0.0014"),
         ("14.1", (-1 / 3, -2 / 3), "slack is 1/4"),
         ("14.2", lambda A, s, d, most: min(most, abs(s / (A @ d)).min()), "It is 10"),

@@ -90,16 +90,17 @@ def aggregate_subgradient(step: Step, solution: Solution, settings: Settings) ->
 
 def inexact_level(step: Step, solution: Solution, settings: Settings) -> Words:
     facts, words = step.details, _dropped(step)
+    level = "The new level" if facts["raised"] else "The level"
     if facts["raised"]:
         lower = number(facts["lower"], 4)
         words += f"No step in S reached the level, so the bound rose to {lower}. "
     if facts["level_active"]:
         words += (
-            f"The level asks for a fall of {number(facts['upper'] - facts['level'])}, which takes "
+            f"{level} asks for a fall of {number(facts['upper'] - facts['level'])}, which takes "
             f"γ from {number(facts['proximal_gamma'])} to {number(step.gamma)}."
         )
     else:
-        words += f"The level is not binding. {promise(step.model, solution)}"
+        words += f"{level} is not binding. {promise(step.model, solution)}"
     reason = {"8": "So the center moves there.", "7a": f"The new cut has {_error(step)}: to I−."}
     return _heading(
         step
@@ -125,7 +126,7 @@ def bfgs(step: Step, solution: Solution, settings: Settings) -> Words:
     facts = step.details
     slope = f"the slope is {number(facts['slope'])}, against {number(facts['v'])} at y"
     reason = {
-        "too long": "That is not enough, so t was too long.",
+        "too long": "That fails Armijo's rule, so t was too long.",
         "too short": f"But {slope}, so t was too short.",
         "wolfe": f"And {slope}. So y moves there, and H learns from that change.",
     }.get(facts["case"], "The search can be refined no further.")
