@@ -127,6 +127,12 @@ def test_no_slide_is_blank_and_nothing_runs_off_one(page, size):
     assert {(box["left"] + 1) // size[0] for box in boxes} == set(range(slide(page)[1]))
 
 
+def test_the_algorithm_and_the_long_table_each_fit_one_slide(page):
+    for words in "NCVX, one main iteration", "geometric mean":
+        cell = page.locator("[cell-index]", has_text=words).first
+        assert cell.evaluate("cell => cell.getClientRects().length") == 1
+
+
 def test_an_explorer_is_live_and_its_slider_keeps_the_arrow_keys(page):
     sandbox = page.locator(".beside").first
     turn_to(page, sandbox)
@@ -167,7 +173,7 @@ def test_a_failure_in_hidden_code_is_shown(chromium, tmp_path):
 
 def test_a_formula_stays_with_its_sentence_and_questions_with_their_explorer(chromium, tmp_path):
     # The filler grows a line at a time, so that some slide ends between sentence and formula.
-    statements = ["A line.\n\n" * lines + "At most\n\n$$\\frac12$$" for lines in range(7, 14)]
+    statements = ["A line.\n\n" * lines + "At most\n\n$$\\frac12$$" for lines in range(18, 28)]
     key, questions = "| Look |\n|---|\n| Star |", "1. Where does it go?"
     explorer = "import nsopt_lite as ns\nns.explorers.overshoot()"
     cells = [new_code_cell(explorer), *map(new_markdown_cell, [key, questions, *statements])]

@@ -14,6 +14,7 @@ function show() {
   if (!count()) return; // the chapter is still running
   pair();
   fit();
+  squeeze();
   const shown = Math.min(page, count() - 1);
   stage.scrollLeft = shown * WIDTH;
   document.getElementById("title").textContent = stage.querySelector("h1")?.innerText ?? "";
@@ -22,16 +23,28 @@ function show() {
 
 // Printed text and displayed formulas cannot wrap, so they shrink instead.
 function fit() {
-  for (const text of stage.querySelectorAll(".jp-RenderedText pre")) {
-    const lines = text.textContent.split("\n");
-    text.style.setProperty("--lines", lines.length);
-    text.style.setProperty("--columns", Math.max(...lines.map((line) => line.length)));
+  for (const cell of stage.querySelectorAll("[cell-index]:has(.jp-RenderedText pre)")) {
+    const pieces = [...cell.querySelectorAll(".jp-RenderedText pre")]; // a slow cell sends several
+    const lines = pieces.flatMap((piece) => piece.textContent.trimEnd().split("\n"));
+    cell.style.setProperty("--lines", lines.length + 1);
+    cell.style.setProperty("--columns", Math.max(...lines.map((line) => line.length)));
     // A few lines stay with the words that introduce them.
-    if (lines.length < 10) text.closest("[cell-index]").style.breakBefore = "avoid";
+    if (lines.length < 9) cell.style.breakBefore = "avoid";
   }
   for (const formula of stage.querySelectorAll("mjx-container[display] > mjx-math")) {
     const room = box(formula.parentElement).width / box(formula).width;
     if (room < 1) formula.style.zoom = 0.99 * room * (formula.style.zoom || 1);
+  }
+}
+
+// A statement that spills over gets smaller type, if that brings it onto one slide.
+function squeeze() {
+  for (const cell of stage.querySelectorAll("[cell-index]:has(.jp-RenderedMarkdown)")) {
+    const fits = (size) => {
+      cell.style.setProperty("--jp-content-font-size1", size);
+      return cell.getClientRects().length <= 1;
+    };
+    if (!["", "26px", "24px", "22px"].some(fits)) fits("");
   }
 }
 
