@@ -14,9 +14,9 @@ _F, _G = (_X**2).sum(axis=1), 2 * _X  # cuts of ‖x‖²
 def one_step_by_hand(answer: Any) -> None:
     x, bound = numbers(answer, 2)
     left, right = -3 * x - 1, 5 * x - 4
-    if not np.isclose(left, right, atol=5e-3):
+    if abs(x - 3 / 8) > 6e-3:  # two decimals will do
         raise Wrong(f"At x = {x:g} the two cuts are {left:g} and {right:g}. Where are they equal?")
-    if not np.isclose(bound, left, atol=5e-3):
+    if abs(bound + 17 / 8) > 0.02:
         raise Wrong("The point is right. The bound is the value of the model there, not that of f.")
 
 
@@ -24,6 +24,8 @@ def model_values(answer: Any) -> None:
     for z in np.array([[0.0, 0], [2, 1], [-1, 1], [0.5, -3]]):
         case = f"For three cuts of ‖x‖², at z = {shown(z)}"
         theirs = outcome(answer, case, z.copy(), _X.copy(), _F.copy(), _G.copy())
+        if isinstance(theirs, list | tuple | np.ndarray) and len(np.atleast_1d(theirs)) == len(_X):
+            raise Wrong(f"{case}, you return a number for each cut. The model is the highest.")
         value, right = numbers(theirs, 1, f"{case}, the result")[0], (_F + _G @ z - 2 * _F).max()
         if not np.isclose(value, right):
             raise Wrong(f"{case}, you return {value:g}. The highest cut there is {right:g}.")
@@ -39,7 +41,8 @@ def bound_from_weights(answer: Any) -> None:
         if not np.isclose(value, right.min()):
             corner = shown(corners[right.argmin()])
             raise Wrong(
-                f"{case}, you return {value:g}. The average is {right.min():g} at {corner}."
+                f"{case}, you return {value:g}. The averaged cut is least at {corner}, where it "
+                f"is {right.min():g}."
             )
 
 

@@ -18,8 +18,10 @@ def three_handles(answer: Any) -> None:
         raise Wrong(
             f"With γ = {gamma:g}, the step is d = {step.d[0]:g}. It should have length 1.5."
         )
-    if not np.isclose(level, step.v):
+    if level >= 0:
         raise Wrong("γ is right. The level is Δ+ at that step: a change of f, so it is negative.")
+    if not np.isclose(level, step.v):
+        raise Wrong("γ is right. The level is Δ+ at that step: the higher of the two cuts there.")
 
 
 def moved_errors(answer: Any) -> None:

@@ -14,6 +14,8 @@ def longest_useful_step(answer: Any) -> None:
     after = norm(x - t * g / norm(g))
     if t <= 0:
         raise Wrong("Give a positive length.")
+    if t < 0.01:
+        raise Wrong("So short a step does come nearer, if only a little. Find the longest one.")
     if not np.isclose(after, norm(x), atol=1e-3):
         raise Wrong(
             f"A step of length {t:g} takes the distance from {norm(x):.4g} to {after:.4g}. "

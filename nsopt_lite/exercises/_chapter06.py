@@ -26,6 +26,11 @@ def smooth_maximum(answer: Any) -> None:
         case = f"With s = {shown(np.array(s))} and mu = {mu:g}"
         with np.errstate(all="ignore"):
             theirs = outcome(answer, case, np.array(s, float), mu)
+        if isinstance(theirs, float) and not np.isfinite(theirs):
+            raise Wrong(
+                f"{case}, the result must be finite, but it is {theirs}. A power of e is too "
+                "large or too small for a float."
+            )
         right = mu * logsumexp(np.divide(s, mu), b=1 / len(s))
         if not np.isclose(value := numbers(theirs, 1, f"{case}, the result")[0], right):
             raise Wrong(f"{case}, you return {value:g}. It is {right:g}.")

@@ -19,10 +19,12 @@ _FUNCTIONS = {
 
 
 def highest_rungs(answer: Any) -> None:
-    if not isinstance(answer, tuple | list) or len(answer) != len(_FUNCTIONS):
+    words = answer.tolist() if isinstance(answer, np.ndarray) else answer
+    if not isinstance(words, tuple | list) or len(words) != len(_FUNCTIONS):
         raise Wrong('Give a list of four words, such as ["C1", "C1", "Dini", "Fréchet"].')
-    for word, (name, (rung, if_low, if_high)) in zip(answer, _FUNCTIONS.items()):
+    for word, (name, (rung, if_low, if_high)) in zip(words, _FUNCTIONS.items()):
         plain = normalize("NFKD", str(word)).encode("ascii", "ignore").decode().strip().lower()
+        plain = plain.removesuffix(" differentiable").removesuffix("ly")  # as the table has them
         if plain not in _RUNGS:
             raise Wrong(f"{word!r} is not one of C1, Fréchet, Gâteaux, directional and Dini.")
         if _RUNGS.index(plain) < _RUNGS.index(rung):
@@ -42,7 +44,7 @@ def dini_by_hand(answer: Any) -> None:
 
 
 def lebourg_point(answer: Any) -> None:
-    c = numbers(answer, 1)[0]
+    c = round(numbers(answer, 1)[0], 5)  # as a message would show it
     if not 0 < c < 2:
         raise Wrong("c must lie strictly between 0 and 2.")
     slopes = clarke("|x^2 - 1|", c)[:, 0]

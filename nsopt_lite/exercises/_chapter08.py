@@ -32,7 +32,10 @@ def nearest_on_a_segment(answer: Any) -> None:
     for ends in np.array(segments, dtype=float):
         case = f"For {shown(ends[0])} and {shown(ends[1])}"
         with np.errstate(all="ignore"):
-            theirs = numbers(outcome(answer, case, *ends.copy()), 2, f"{case}, the result")
+            returned = outcome(answer, case, *ends.copy())
+        if isinstance(returned, np.ndarray) and (returned != returned).any():
+            raise Wrong(f"{case}, you return nan. Do you divide by 0 when the two ends coincide?")
+        theirs = numbers(returned, 2, f"{case}, the result")
         if not np.allclose(theirs, right := least_norm(ends)):
             raise Wrong(f"{case}, you return {shown(theirs)}. The nearest point is {shown(right)}.")
 
