@@ -31,6 +31,18 @@ def _run(n: int, epsilon: float) -> Matrix:
     return adversarial_run(sphere_points(n), epsilon)
 
 
+def _covered(points: Matrix, epsilon: float) -> str:
+    """The share of the sphere that the caps about these points cover, in whole per cent."""
+    samples = sphere_points(points.shape[1])
+    total = len(samples)
+    for point in points:
+        samples = samples[samples @ point - 1 + 2 * epsilon <= 0]
+    if not len(samples):
+        return "all"
+    share = 1 - len(samples) / total
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
 class CapsExplorer(Explorer):
     def __init__(self) -> None:
         super().__init__()
@@ -84,9 +96,11 @@ class CapsExplorer(Explorer):
             f"With ε = {number(epsilon, 2)}, the run takes {counted(len(runs[0]), 'cut')} to cover "
             f"the circle, and {len(runs[1])} to cover the sphere."
         )
+        of_circle, of_sphere = (_covered(run[:count], epsilon) for run in runs)
         caption = (
-            f"Each cut removes the points within {number(np.degrees(angle))}° of its own. While "
-            "any point is left, the model is least there, and f is still 2ε too high."
+            f"Each cut removes the points within {number(np.degrees(angle))}° of its own: so far "
+            f"{of_circle} of the circle, and {of_sphere} of the sphere. While any point is left, "
+            "the model is least there, and f is still 2ε too high."
         )
         return Scene(panels, legend_of(*panels), heading, caption)
 

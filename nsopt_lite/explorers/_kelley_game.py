@@ -14,7 +14,7 @@ from ..model._box import Box, as_box
 from ..model._cut import Cut
 from ..plots._gaps import Standing, gap_chart, on_a_line, on_the_plane, standing
 from ..plots._scene import Scene, legend_of, number
-from ..plots._surface import Surface
+from ..plots._surface import Surface, grid
 from . import _controls as ui
 from ._captions._phrases import counted
 from ._function_menu import FunctionExplorer, own_example
@@ -66,6 +66,8 @@ class KelleyGame(FunctionExplorer):
         )
         start = self._surface.cut(self._box.project(np.array(example.x0, dtype=float)))
         self._yours = [standing([start], self._box)]
+        samples = grid(example.window, 401 if start.x.size == 1 else 41).reshape(-1, start.x.size)
+        self._values = self._surface.values(samples)
         options = {"maxfev": _MOST_CUTS}
         run = minimize(
             example.fun, start.x, method="kelley", bounds=example.window, options=options
@@ -100,14 +102,22 @@ class KelleyGame(FunctionExplorer):
             f"After {counted(len(yours), 'cut')} each, your gap is {number(yours[-1].gap)} and "
             f"Kelley's is {number(kelleys[-1].gap)}."
         )
-        return Scene([board, chart], legend_of(board, chart), heading, _comment(shown))
+        caption = _comment(shown, self._values)
+        return Scene([board, chart], legend_of(board, chart), heading, caption)
 
 
-def _comment(shown: Standing) -> str:
+def _comment(shown: Standing, values: Vector) -> str:
+    """`values` are those of f all over the box, which the players do not see."""
     if shown.has_lied:
         return (
             "A cut lies above f at a point that has been tried. So f is not convex, and the "
             "model's least value is no lower bound."
+        )
+    finite = values[np.isfinite(values)]
+    if finite.size and finite.min() < shown.lower - 1e-9 * abs(finite).max():
+        return (
+            f"The model is nowhere below {number(shown.lower, 4)}, and yet f goes lower. So f is "
+            "not convex and the bound is false, although no point that has been tried shows it."
         )
     if not shown.gap:
         return f"The gap is closed: the minimum is {number(round(shown.upper, 12), 4)}."

@@ -15,6 +15,8 @@ from ._explorer import Explorer
 
 _KELLEY = replace(look.STEP, label="Kelley's x₃")
 _HELD = replace(look.LEAST_NORM, label="x₃ with a penalty")
+_KELLEY_ERRORS = replace(look.SERIES[3], label="Kelley")
+_HELD_ERRORS = replace(look.SERIES[1], label="with a penalty")
 
 
 def overshoot() -> "OvershootExplorer":
@@ -70,8 +72,8 @@ class OvershootExplorer(Explorer):
         sizes = np.linspace(0.01, 0.99, 50)
         errors = abs(np.array([self._third_points(size) for size in sizes]))
         marks = [
-            graph(look.SERIES[0], sizes, errors[:, 0]),
-            graph(look.SERIES[1], sizes, errors[:, 1]),
+            graph(_KELLEY_ERRORS, sizes, errors[:, 0]),
+            graph(_HELD_ERRORS, sizes, errors[:, 1]),
             graph(_KELLEY, [epsilon], [abs(kelley)]),
             graph(_HELD, [epsilon], [abs(held)]),
         ]
@@ -81,4 +83,4 @@ class OvershootExplorer(Explorer):
         caption = (
             f"With the penalty (x − x₂)²/(2γ) added to the model, x₃ = {number(round(held, 9))}."
         )
-        return Scene([line, errors_panel], legend_of(line), heading, caption)
+        return Scene([line, errors_panel], legend_of(line, errors_panel), heading, caption)

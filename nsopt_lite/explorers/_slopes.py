@@ -115,7 +115,9 @@ class SlopesExplorer(FunctionExplorer):
                 f"{'The line stays' if low == high else 'All these lines stay'} below the graph."
             )
         else:
-            caption = "A line passes above the graph, so f is not convex."
+            caption = (
+                f"{'The' if low == high else 'A'} line passes above the graph, so f is not convex."
+            )
         caption += f" 0 is {'in' if low <= 0 <= high else 'not in'} ∂f(x)."
         return fan, chosen, f"At x = {number(x)}, ∂f(x) = {found}.", caption
 

@@ -92,9 +92,15 @@ class StabilizersExplorer(ArrangedExplorer):
             f"The penalty γ = {number(solution.gamma)}, the ball τ = {number(length)} and the "
             f"level v = {number(solution.v)} all give this step."
         )
+        room = shot.model.delta_minus(solution.d) - solution.v
+        in_the_slice = (
+            "the edge of S stops the step just where the penalty, turned over, meets the model"
+            if room <= 1e-9 * abs(solution.v)
+            else "so do the model and the penalty, turned over"
+        )
         caption = (
-            "In the plane, the ball and the level set touch at the star. In the slice, so do the "
-            "model and the penalty, turned over. Drag y or a numbered point."
+            "In the plane, the ball and the level set touch at the star. In the slice, "
+            f"{in_the_slice}. Drag y or a numbered point."
         )
         scene = sandbox.scene(replace(shot, overlay=overlay), 0, "f")
         return replace(scene, heading=heading, caption=f"{scene.heading} {caption}")

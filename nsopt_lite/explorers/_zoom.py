@@ -173,8 +173,9 @@ def _panel(
     marks += [
         graph(style, places, np.clip(heights, -9 * limit, 9 * limit)) for style, heights in curves
     ]
-    marks.append(graph(_NOW, [now[0]], [now[1]]))
     heights = height_range(np.clip(finite, -limit, limit), [-0.1, 0.1])
+    # A quotient that is off the scale waits at its edge, and still shows where t and d are.
+    marks.append(graph(_NOW, [now[0]], [np.clip(now[1], *heights)]))
     return Panel(RIGHT, ((places[0], places[-1]), heights), title, (label, "slope"), marks)
 
 

@@ -110,10 +110,12 @@ def gap_chart(players: Mapping[str, Sequence[Standing]]) -> Panel:
         for name, states in players.items()
     }
     panel = chart(RIGHT, "The gap", series, ("cuts", "best value − lower bound"), "y")
+    first, *others = panel.marks  # in black it would look like f, on the panel beside it
+    curves = [replace(first, style=replace(first.style, color=look.INDIGO)), *others]
     dots = [
         Mark(replace(look.SUBGRADIENT, fill=mark.style.color, marker=shape, size=5), mark.points)
-        for mark, shape in zip(panel.marks, ("circle", "square"))
+        for mark, shape in zip(curves, ("circle", "square"))
     ]
     (_, right), (bottom, top) = panel.window
     window = (0.0, max(right + 0.5, 10.5)), (min(bottom, top - 3), top + 0.1)
-    return replace(panel, window=window, marks=[*panel.marks, *dots])
+    return replace(panel, window=window, marks=[*curves, *dots])

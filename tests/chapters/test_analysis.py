@@ -51,6 +51,14 @@ def test_chapter_7_zoom():
         assert zoom.caption.endswith(f"by up to {gap}.")
 
 
+def test_chapter_7_a_quotient_off_the_scale_stays_in_view():
+    zoom = fresh(7, "zoom")
+    zoom.controls["angle"].value, zoom.controls["t"].value = 85, 0.01
+    assert "along d is −100." in zoom.caption
+    bottom = zoom._shown.panels[1].window[1][0]
+    assert drawn(zoom, "x + td (turn it)", panel=1)[0] == pytest.approx([-2, bottom])
+
+
 def test_chapter_7_the_zoom_sees_the_spike_of_exercise_1():
     zoom = fresh(7, "zoom")
     zoom.controls["view"].value, zoom.controls["t"].value = "All directions", 1e-5

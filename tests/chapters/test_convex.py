@@ -1,9 +1,13 @@
 """The claims that chapters 2 to 6 make in prose about their pictures."""
 
+import re
+
 import numpy as np
 import pytest
 from course import fresh, variables
 from pointer import drag, drawn, send
+
+import nsopt_lite as ns
 
 
 def at_trial(explorer, trial):
@@ -33,6 +37,26 @@ def test_chapter_2_games():
     assert max(gaps, key=gaps.get) == "Bowl"
 
 
+def test_chapter_2_a_false_bound_is_never_called_the_minimum():
+    game = fresh(2, "game-line")
+    game.controls["function"].value = "W (not convex)"
+    for _ in range(5):
+        game.controls["suggest"].click()
+    assert "your gap is 0 " in game.caption
+    assert "the bound is false" in game.caption
+    assert "the minimum is" not in game.caption
+
+
+@pytest.mark.parametrize("cell", ["game-line", "game-plane"])
+def test_chapter_2_a_true_bound_is_never_called_false(cell):
+    game = fresh(2, cell)
+    for name in game.controls["function"].options:
+        game.controls["function"].value = name
+        for _ in range(0 if "not convex" in name else 12):
+            game.controls["suggest"].click()
+            assert "not convex" not in game.caption
+
+
 def test_chapter_2_replay():
     replay = fresh(2, "replay")
     steps = replay.result.trace[:6]
@@ -60,6 +84,25 @@ def test_chapter_3():
     assert 2 / np.arccos(0.98) ** 19 > 1e13
 
 
+def test_no_curve_of_chapters_2_and_3_is_drawn_like_f():
+    game, overshoot = fresh(2, "game-line"), fresh(3, "overshoot")
+    game.controls["reveal"].value = "Show f"
+    assert drawn(overshoot, "Kelley", panel=1)[0] == pytest.approx([0.01, 0.495])
+    for explorer in game, overshoot:
+        curves = [style for style in explorer._shown.legend if not style.marker]
+        assert len({(style.color, style.dash) for style in curves}) == len(curves)
+
+
+def test_chapter_3_the_share_that_the_caps_cover():
+    caps = ns.explorers.caps()
+    caps.controls["cuts"].value = 1  # θ/π of the circle, and ε of the sphere
+    assert "10% of the circle, and 3% of the sphere" in caps.caption
+    caps.controls["cuts"].value = 19
+    assert re.search(r"all of the circle, and 2[2-8]% of the sphere", caps.caption)
+    caps.controls["cuts"].value = caps.controls["cuts"].max
+    assert "all of the sphere" in caps.caption
+
+
 def test_chapter_4():
     handles = fresh(4, "stabilizers")
     handles.controls["level"].value = 100
@@ -70,6 +113,9 @@ def test_chapter_4():
     model = handles._sandbox.model()
     d = drawn(handles, "step d_γ")[0] - (0.2, 1.15)
     assert model.delta_plus(d) == pytest.approx(model.delta_minus(d))
+    assert "the edge of S stops the step" in handles.caption
+    handles.controls["ball"].value = 5
+    assert "so do the model and the penalty" in handles.caption
     replay = fresh(4, "replay")
     assert "a null step" in at_trial(replay, 2)
     replay.controls["method"].value = "BTC"
@@ -101,9 +147,24 @@ def test_chapter_5():
     assert (abs(np.array(long_axes) @ (1, 1)) / np.sqrt(2) > 0.9).all()
 
 
+def test_chapter_5_a_cut_throws_the_minimizer_away():
+    replay = fresh(5, "replay")
+    replay.controls["function"].value, replay.controls["mode"].value = "Crescent", "Sandbox"
+    drag(replay, "0", (0.3, 0.8))
+    send(replay, "click", point=(0, 1.8))
+    assert replay.model.minus[-1]
+    crescent = ns.Formula(replay.controls["formula"].value)
+    value, g = crescent((0, 1.8))
+    for z in np.array([(0.3, 0.8), (0, 0)]):
+        assert g @ (z - (0, 1.8)) > 0
+        assert crescent(z)[0] < value
+
+
 def test_chapter_6():
     replay = fresh(6, "replay")
-    assert [step.kind for step in replay.result.trace[:3]] == ["null", "null", "serious"]
+    assert [step.kind for step in replay.result.trace[:4]] == ["null"] * 3 + ["serious"]
+    for trial, excess in enumerate(["1.81", "0.345", "0.0773", "0.015"], start=1):
+        assert f" {excess} above" in at_trial(replay, trial)
     slopes = variables(6)["slopes"]
     assert slopes["subgradient, worst case"] == pytest.approx(2, abs=0.01)
     assert 1.3 < slopes["subgradient"] < 2

@@ -68,7 +68,7 @@ def test_the_goldstein_set_grows_with_its_slider():
 
 def test_tangents_and_chords():
     explorer = ns.explorers.slopes("|x^2 - 1|", 0.5)
-    assert "∂f(x) = {−1}. A line passes above" in explorer.caption
+    assert "∂f(x) = {−1}. The line passes above" in explorer.caption
     drag(explorer, "x", (0.96, 2))
     assert "At x = 1, ∂f(x) = [−2, 2]" in explorer.caption
     explorer.controls["mode"].value = "Chord"
