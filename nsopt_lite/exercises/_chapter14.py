@@ -10,7 +10,9 @@ from ._marking import Wrong, numbers, outcome, shown
 def descent_direction(answer: Any) -> None:
     d, normal = numbers(answer, 2), np.array([1.0, -1.0])
     left = (np.eye(2) + np.outer(normal, normal) / 0.25) @ d
-    if not np.allclose(left, [0, -1], atol=0.02):
+    if np.allclose(d, -0.5):
+        raise Wrong("That is the limit as z falls to 1. Give the direction at z = 1.25.")
+    if not np.allclose(d, [-4 / 9, -5 / 9], atol=0.005):
         raise Wrong(
             f"M times your d is {shown(left.round(3))}. It should be (0, −1). The slack is 1/4."
         )
@@ -32,6 +34,8 @@ def room_along_a_direction(answer: Any) -> None:
 
 def farthest_safe_cut(answer: Any) -> None:
     distance = numbers(answer, 1)[0]
+    if distance < 0:
+        raise Wrong("A distance is not negative.")
     if not np.isclose(distance, 0.5):
         raise Wrong(
             f"A cut from a distance of {distance:g} passes {distance**2:g} above f at x. "

@@ -84,7 +84,7 @@ class NoiseExplorer(FunctionExplorer):
         shading = self._surface.contours(window, False).shaded
         plane = Panel(LEFT, window, "The true f (darker: lower)", ("x₁", "x₂"), marks, shading)
         stairs = np.repeat(calls, 2)[1:], np.repeat(errors, 2)[:-1]  # level until the center moves
-        series = {"true error at the center": stairs, "η": (calls[[0, -1]], [size] * 2)}
+        series = {"true error at the center": stairs, "η": (calls[[0, -1]], np.full(2, size))}
         record = chart(RIGHT, "Along the run", series, ("calls", "error"), "y")
         heading = (
             f"With η = {number(size, 2)}, it ends after {counted(run.nfev, 'call')}, with a true "

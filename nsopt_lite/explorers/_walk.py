@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Vector, finite_vector
 from .._minimize import METHODS, checked_options
+from ..core._step import Step
 from ..functions._examples import CONVEX_ON_A_LINE, Example
 from ..functions._formula import Formula
 from ..plots import _styles as look
@@ -22,7 +23,7 @@ from ._function_menu import FunctionExplorer, default_window, formula_example
 from ._replay import solution_of
 
 _METHOD = "interior-cutting-plane"
-_FRAMES = 20  # later ones are too small to see
+_FRAMES = 20
 
 
 def epigraph_walk(
@@ -48,8 +49,20 @@ class WalkExplorer(FunctionExplorer):
         super().__init__(CONVEX_ON_A_LINE, own)
         self._settings = settings
         slider = ui.slider(widgets.IntSlider, "Trial", min=1, max=_FRAMES, value=trial)
-        self.children = (self._function_row, ui.row(self._control("trial", slider)), self._canvas)
+        row = ui.row(
+            self._control("back", ui.button("Back"), lambda: self._step(-1)),
+            self._control("next", ui.button("Next"), lambda: self._step(1)),
+            self._control("trial", slider),
+            self._control("view", ui.toggles(["Whole run", "Close-up"])),
+        )
+        self.children = (self._function_row, row, self._canvas)
         self._update(self._load)
+
+    def _step(self, by: int) -> None:
+        self.controls["trial"].value += by  # the slider keeps it in range
+
+    def _before_typed(self, example: Example) -> Example:
+        return example._replace(x0=tuple(self._trace[0].center.x))
 
     def _load(self) -> None:
         assert isinstance(self._example.fun, Formula)
@@ -66,15 +79,26 @@ class WalkExplorer(FunctionExplorer):
 
     def _act(self, action: str, handle: str | None, point: Vector | None) -> None:
         if point is not None and action in ("drag", "click"):
+            self.controls["view"].value = "Whole run"  # a close-up would chase the pointer
             self._run(point[0])
 
+    def _close_up(self, step: Step) -> Curve:
+        """The graph around the walker, with room for its step."""
+        x, z = float(step.center.x[0]), step.details["z"]
+        reach = max(1.5 * abs(step.trial.x[0] - x), z - step.center.f, 1e-10 * abs(x), 1e-30)
+        return Curve(self._curve.f, (x - reach, x + reach), (z, step.details["trial_z"]))
+
     def _scene(self) -> Scene:
-        trace, curve = self._trace[: self._value("trial")], self._curve
+        trace, is_close = self._trace[: self._value("trial")], self._value("view") == "Close-up"
+        curve = self._close_up(trace[-1]) if is_close else self._curve
         step, ends = trace[-1], np.array(curve.interval)
         walk = np.array([[earlier.center.x[0], earlier.details["z"]] for earlier in trace])
         here, facts = walk[-1], step.details
         model = step.center.f + step.model.delta_plus(curve.grid[:, None] - step.center.x)
-        marks = [graph(look.PLUS_CUT, ends, cut.f + cut.g * (ends - cut.x)) for cut in step.cuts]
+        marks = [
+            graph(look.MINUS_CUT if lies else look.PLUS_CUT, ends, cut.f + cut.g * (ends - cut.x))
+            for cut, lies in zip(step.cuts, step.model.minus)
+        ]
         marks += [
             curve.graph,
             Mark(look.PATH, walk),
@@ -95,9 +119,10 @@ class WalkExplorer(FunctionExplorer):
             )
         if not step.model.minus.any():
             marks.insert(0, graph(replace(look.DELTA_PLUS, label="highest cut"), curve.grid, model))
-        window = curve.interval, height_range(curve.window[1], walk[:, 1], room=0.04)
+        tallest = here[1] if is_close else walk[:, 1]
+        window = curve.interval, height_range(curve.window[1], tallest, room=0.04)
         panel = Panel(WIDE, window, "Inside the epigraph", ("x", "z"), marks, (curve.epigraph,))
         verdict, caption = decision(_METHOD, step, solution_of(step), self._settings)
         if not is_inside(np.append(step.trial.x, facts["trial_z"]), window):
-            caption += f" It is out of the picture, at x = {number(step.trial.x[0])}."
+            caption += " The step leaves the frame; see Close-up."
         return Scene([panel], legend_of(panel), f"Trial {len(trace)}: {verdict}.", caption)

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..analysis import NotLipschitzError, clarke
 from ..analysis._kinks import kinks_on_a_line
@@ -15,14 +16,17 @@ from ._scene import Interval, Mark, joined
 
 
 class Curve:
-    """`graph` and `epigraph` fit into `window`, and `slope_graph` into `slope_window`."""
+    """`graph` and `epigraph` fit into `window`, and `slope_graph` into `slope_window`.
 
-    def __init__(self, f: Formula, interval: Interval) -> None:
+    The window also has room for the `heights`.
+    """
+
+    def __init__(self, f: Formula, interval: Interval, heights: ArrayLike = ()) -> None:
         self.f, self.interval = f, interval
         self.kinks = kinks_on_a_line(f, *interval)
         self.grid = np.union1d(np.linspace(*interval, 1200), self.kinks)
         self.values = values_at(f, self.grid[:, None])
-        self.window = interval, height_range(self.values)
+        self.window = interval, height_range(self.values, heights)
         self.graph = graph(replace(look.FUNCTION, width=3), self.grid, self.values)
 
         sky = 2 * self.window[1][1] - self.window[1][0]

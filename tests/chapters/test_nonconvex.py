@@ -6,6 +6,7 @@ from course import CHAPTERS, cells, fresh, run_cell, variables
 from pointer import drag, drawn
 
 import nsopt_lite as ns
+from nsopt_lite.plots._styles import MINUS_CUT
 
 
 def stars(explorer):
@@ -115,9 +116,37 @@ def test_chapter_14():
     walk.controls["function"].value = "W (not convex)"
     drag(walk, "start", (1.8, 2))
     assert "6ii" in [step.details["case"] for step in walk._trace[:10]]
+    walk.controls["trial"].value = 1 + [s.model.minus.any() for s in walk._trace].index(True)
+    assert MINUS_CUT in [mark.style for mark in walk._shown.panels[0].marks]
     trace = fresh(14, "replay").result.trace
     assert [step.details["case"] for step in trace[2:6]] == ["6ii"] * 3 + ["6iii"]
     assert trace[6].model.minus.any()
+    ranks = [np.linalg.matrix_rank([cut.g for cut in step.cuts], 1e-9) for step in trace[2:7]]
+    assert ranks == [1, 1, 1, 1, 2]
+
+
+def test_chapter_14_a_close_up_shows_even_the_smallest_step():
+    walk = fresh(14, "walk")
+    walk.controls["view"].value = "Close-up"
+    walk.controls["trial"].value = 1
+    for _ in range(12):
+        low, high = np.transpose(walk._shown.panels[0].window)
+        ends = (drawn(walk, "step of the walk") - low) / (high - low)
+        assert ((ends > 0) & (ends < 1)).all()
+        assert np.ptp(ends, axis=0).max() > 0.05
+        walk.controls["next"].click()
+    assert walk.caption.startswith("Trial 13")
+
+
+def test_chapter_14_a_typed_function_keeps_the_start():
+    walk = fresh(14, "walk")
+    drag(walk, "start", (-1.5, 2))
+    walk.controls["formula"].value = "|x - 1|"
+    assert drawn(walk, "start (drag it)")[0, 0] == pytest.approx(-1.5)
+
+
+def test_chapter_14_rounding_is_no_mistake():
+    assert ns.exercises.check("14.1", (-0.44, -0.56)).status == "right"
 
 
 def test_chapter_14_a_wiping_walk_converges_to_a_point_that_is_not_stationary():

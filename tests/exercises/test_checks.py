@@ -103,6 +103,7 @@ def scan(phi, v, m, rho):
         ("13.2", (0.25, -2), "it is positive"),
         ("13.3", 5, "0.0014"),
         ("14.1", (-1 / 3, -2 / 3), "slack is 1/4"),
+        ("14.1", (-0.5, -0.5), "That is the limit"),
         ("14.2", lambda A, s, d, most: min(most, abs(s / (A @ d)).min()), "It is 10"),
         ("14.3", 0.5**0.5, "half"),
         ("16.1", 10 - 0.03 - 0.02 * 0.5, "does not prove 9.96"),

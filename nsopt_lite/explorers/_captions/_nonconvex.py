@@ -159,7 +159,7 @@ def interior_cutting_plane(step: Step, solution: Solution, settings: Settings) -
     margin = facts["trial_z"] - step.trial.f
     heading, reason = {
         "4": ("a serious step", f"f {moved(step)}, so the walk goes on from there."),
-        "5": ("a step straight down", f"But f {moved(step)}. So x stays, and only z falls."),
+        "5": ("a drop", f"But f {moved(step)}. So x stays, and only z falls."),
         "6ii": ("backtracking", f"Its cut has {_error(step)}: it lies by over half the height."),
         "6iii": ("a null step", f"Its cut, with {_error(step)}, is added."),
     }[facts["case"]]
