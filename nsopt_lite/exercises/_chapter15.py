@@ -13,7 +13,7 @@ def profile_by_hand(answer: Any) -> None:
     for tau, share in zip((1, 3, 100), numbers(answer, 3)):
         if not np.isclose(share, (ratios <= tau).mean()):
             raise Wrong(
-                f"At τ = {tau}, count the problems on which A needs at most {tau} times the calls "
+                f"At τ = {tau}, count the problems on which A needs at most τ times the calls "
                 "of the better solver. Divide by all four, solved or not."
             )
 
@@ -23,7 +23,10 @@ def dilation(answer: Any) -> None:
     for B, u, beta in cases:
         case = f"With B = {B.tolist()}, u = {shown(np.array(u))} and β = {beta}"
         result = outcome(answer, case, B.copy(), np.array(u), beta)
-        after = numbers(np.ravel(result), 4, f"{case}, the matrix").reshape(2, 2)
+        try:
+            after = numbers(np.reshape(result, 4), 4, f"{case}, the matrix").reshape(2, 2)
+        except ValueError:
+            raise Wrong(f"{case}, return one matrix, of the same shape as B.") from None
         if not np.allclose(u @ after, beta * (u @ B)):
             raise Wrong(f"{case}, the new Bᵀu is {shown(u @ after)}, not β times {shown(u @ B)}.")
         along = np.linalg.solve(B, [-u[1], u[0]])

@@ -20,6 +20,7 @@ from ..plots import _styles as look
 from ..plots._scene import LEFT, RIGHT, Mark, Panel, Scene, Window, legend_of, number
 from ..plots._surface import Surface
 from . import _controls as ui
+from ._captions._phrases import counted
 from ._function_menu import FunctionExplorer, default_window, own_example
 
 _RUNNERS = (*METHODS, *(f"SciPy {name}" for name in ("BFGS", "L-BFGS-B", "SLSQP", "Nelder-Mead")))
@@ -88,15 +89,15 @@ class RaceExplorer(FunctionExplorer):
     def __init__(self, own: Example, methods: Sequence[str]) -> None:
         super().__init__(EXAMPLES, own)
         menus = [
-            self._control(f"method{i}", ui.menu(f"{i}.", _RUNNERS, value=name))
+            self._control(f"method{i}", ui.menu(f"Solver {i}", _RUNNERS, value=name))
             for i, name in enumerate(methods, 1)
         ]
         calls = ui.slider(widgets.IntSlider, "Calls", min=1, max=_BUDGET, value=_BUDGET)
         play = widgets.Play(min=1, max=_BUDGET, value=_BUDGET, interval=200, show_repeat=False)
         widgets.link((calls, "value"), (play, "value"))
         self.controls["play"] = play
-        row = ui.row(*menus, play, self._control("calls", calls))
-        self.children = (self._function_row, row, self._canvas)
+        clock = ui.row(play, self._control("calls", calls))
+        self.children = (self._function_row, ui.row(*menus), clock, self._canvas)
         self._update(self._load)
 
     def _before_typed(self, example: Example) -> Example:
@@ -133,10 +134,7 @@ class RaceExplorer(FunctionExplorer):
             heads.append(Mark(head, paths[-1].points[-1:]))
             curves += [Mark(line, curve), Mark(head, curve[-1:])]
             ending = record.ending if calls >= record.values.size else "is still running"
-            gap = (
-                f"within {number(_FLOOR)}" if gaps[-1] == _FLOOR else f"{number(gaps[-1], 2)} above"
-            )
-            reports.append(f"{name} {ending}, {gap}.")
+            reports.append(f"{name} {ending}, with f = {number(record.values[:calls][-1], 4)}.")
 
         marks = [*paths, Mark(look.START, self._start[None], handles=["start"]), *heads]
         shading = self._surface.contours(window, False).shaded
@@ -145,5 +143,5 @@ class RaceExplorer(FunctionExplorer):
         frame = (-3.0, _BUDGET + 4.0), (np.log10(_FLOOR) - 0.5, top + 0.5)
         labels = "calls", "best f, less the least found"
         chart = Panel(RIGHT, frame, "The race", labels, curves, logs=(False, True))
-        heading = f"At call {calls}, against the least f found, {number(least, 4)}:"
+        heading = f"After {counted(calls, 'call')}:"
         return Scene([plane, chart], legend_of(plane), heading, " ".join(reports))

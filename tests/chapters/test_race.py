@@ -1,5 +1,7 @@
 """What chapter 15 claims about its pictures and its counts."""
 
+import re
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -26,9 +28,9 @@ def test_the_lead_changes_hands():
 def test_a_success_can_be_in_the_higher_well():
     race = fresh(15, "race")
     race.controls["function"].value = "Two wells"
-    drag(race, "start", [-1.1, 0.1])
+    drag(race, "start", [-1.5, 0.5])
     for name in "metric-bundle", "ncvx":
-        assert f"{name} reported success" in race.caption
+        assert re.search(rf"{name} reported success at call \d+, with f = 0\.5", race.caption)
         assert best_after(race, name, 150) == pytest.approx(0.5, abs=1e-2)
 
 
@@ -76,6 +78,8 @@ def test_units():
     [
         ("15.1", (1 / 3, 2 / 3, 1), "all four"),
         ("15.1", (1 / 4, 2 / 4, 1), "τ = 100"),
+        ("15.2", lambda B, u, beta: (B, beta), "one matrix"),
+        ("15.2", lambda B, u, beta: B @ u, "one matrix"),
         ("15.2", lambda B, u, beta: beta * B, "orthogonal"),
         ("15.2", lambda B, u, beta: B + (beta - 1) * np.outer(B @ u, u) / (u @ u), "not β times"),
     ],
