@@ -12,21 +12,36 @@ from ..core._oracle import Function
 from ..functions._formula import as_function
 from ._line import height_range
 from ._picture import Picture
-from ._scene import LEFT, RIGHT, WIDE, Box, Mark, Panel, Scene, checked_window, legend_of
-from ._styles import END, SERIES, START
+from ._scene import LEFT, RIGHT, WIDE, Box, Mark, Panel, Scene, Style, checked_window, legend_of
+from ._styles import END, SERIES, START, WHITE
 from ._surface import Surface
 
 Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
 
 
-def curves(series: Series, labels: tuple[str, str], caption: str = "", *, log: str = "") -> Picture:
+def curves(
+    series: Series,
+    labels: tuple[str, str],
+    caption: str = "",
+    *,
+    log: str = "",
+    dots: str | None = None,
+) -> Picture:
     """Up to six curves, given as {name: (x, y)}, each in a line style of its own.
 
-    `labels` name the two axes. `log` is "x", "y" or "xy" for logarithmic ones.
+    `labels` name the two axes. `log` is "x", "y" or "xy" for logarithmic ones. The series that
+    is named by `dots` is drawn as separate points.
     """
     if log not in ("", "x", "y", "xy"):
         raise ValueError(f'log must be "", "x", "y" or "xy", but it is {log!r}.')
     panel = chart(WIDE, "", _counted(series), labels, log)
+    if dots is not None:
+        if dots not in list(series):
+            raise ValueError(f"dots must name one of {list(series)}, but it is {dots!r}.")
+        marks = list(panel.marks)
+        data = marks.pop(list(series).index(dots))
+        style = Style(data.style.label, WHITE, fill=data.style.color, marker="circle", size=6)
+        panel = replace(panel, marks=[*marks, Mark(style, data.points)])
     return Picture(Scene([panel], legend_of(panel), caption, ""))
 
 

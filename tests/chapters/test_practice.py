@@ -72,6 +72,9 @@ def test_chapter_16_fits():
     assert fit.fun - exact.fun <= v["gap"] + 1e-12 <= 0.01
     assert norm(exact.x[:2] - fit.x) <= v["reach"]
     assert abs(np.delete(v["A"] @ fit.x - v["b"], 8)).max() < 0.5
+    tight = ns.minimize(v["absolute"], v["least_squares"], tol=1e-8, options={"radius": 1e-6})
+    assert tight.success
+    assert tight.certificate.error + tight.certificate.norm * v["reach"] < 1e-4
     higher = v["b"] * np.where(v["t"] == 8, 10, 1)
     moved = ns.minimize(
         lambda x: (abs(v["A"] @ x - higher).sum(), v["A"].T @ np.sign(v["A"] @ x - higher)), (0, 0)
@@ -117,7 +120,9 @@ def test_chapter_16_depots():
     send(sandbox, "remove", "3")
     assert sandbox.model.minus.tolist() == [False] * 3
     sandbox.controls["mode"].value = "Replay"
+    sandbox.controls["trial"].value = sandbox.controls["trial"].max
     for start, end in ((1, 15), (1, 12)), ((1, 22), (9, 25)):
         for slip in -0.4, 0.1, 0.4:
             drag(sandbox, "start", np.add(start, slip))
             assert sandbox.result.x == pytest.approx(end, abs=0.01)
+            assert f"at x = {end}" in sandbox.caption

@@ -36,6 +36,15 @@ def test_a_modest_number_has_no_exponent(value, text):
     assert number(value, 2) == text
 
 
+def test_data_can_be_drawn_as_dots():
+    series = {"data": ([0, 1], [2, 3]), "fit": ([0, 1], [2, 4])}
+    line, dots = ns.plots.curves(series, ("t", "b"), dots="data")._scene.panels[0].marks
+    assert (line.style.marker, dots.style.marker, dots.style.label) == ("", "circle", "data")
+    assert dots.points.tolist() == [[0, 2], [1, 3]]
+    with pytest.raises(ValueError, match="dots must name"):
+        ns.plots.curves(series, ("t", "b"), dots="date")
+
+
 def test_a_line_from_far_away_keeps_its_direction():
     near = _svg._within_reach(np.array([[0.0, 0], [1e9, 5e8]]))
     assert near[1:3] == pytest.approx(np.array([[0, 0], [5000, 2500]]))

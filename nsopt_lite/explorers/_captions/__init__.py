@@ -7,7 +7,7 @@ from ...core._options import canonical
 from ...core._result import Result
 from ...core._step import Step
 from ...model._split import Solution
-from ...plots._scene import number
+from ...plots._scene import number, point_text
 from . import _convex, _nonconvex
 from ._ncvx import ncvx
 from ._phrases import Words, counted
@@ -25,5 +25,5 @@ def decision(method: str, step: Step, solution: Solution, settings: Mapping[str,
 
 
 def ending(result: Result) -> Words:
-    heading = f"The end, after {counted(result.nfev, 'call')}: f = {number(result.fun, 7)}."
-    return heading, result.message
+    place = f"f = {number(result.fun, 7)} at x = {point_text(result.x)}"
+    return f"The end, after {counted(result.nfev, 'call')}: {place}.", result.message
