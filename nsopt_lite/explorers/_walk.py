@@ -16,7 +16,7 @@ from ..functions._formula import Formula
 from ..plots import _styles as look
 from ..plots._curve import Curve
 from ..plots._line import graph, height_range
-from ..plots._scene import WIDE, Mark, Panel, Scene, is_inside, legend_of, number
+from ..plots._scene import WIDE, Mark, Panel, Scene, is_inside, legend_of
 from . import _controls as ui
 from ._captions import decision
 from ._function_menu import FunctionExplorer, default_window, formula_example
