@@ -37,7 +37,8 @@ def finite_vector(value: ArrayLike, name: str, size: int | None = None) -> Vecto
     if vector.size == 0:
         raise ValueError(f"{name} is empty; it needs at least one entry.")
     if size is not None and vector.size != size:
-        raise ValueError(f"{name} must have {size} entries, but it has {vector.size}.")
+        entries = "entry" if size == 1 else "entries"
+        raise ValueError(f"{name} must have {size} {entries}, but it has {vector.size}.")
     if not np.isfinite(vector).all():
         index = np.flatnonzero(~np.isfinite(vector))[0]
         raise ValueError(f"{name} must be finite, but its entry {index} is {vector[index]}.")

@@ -93,7 +93,7 @@ def _name(own: Example, examples: Mapping[str, Example]) -> str:
         if own.text and own.text.replace(" ", "") == example.text.replace(" ", ""):
             return name
     name = str(getattr(own.fun, "name", getattr(own.fun, "__name__", "<unnamed>")))
-    return "Your function" if name.startswith("<") else name.replace("_", " ").capitalize()
+    return "Original" if name.startswith("<") else name.replace("_", " ").capitalize()
 
 
 def _agree(own: Example, namesake: Example) -> bool:

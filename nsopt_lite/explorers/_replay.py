@@ -159,7 +159,8 @@ class Replay:
         under = [
             Mark(look.PATH_AHEAD, self.path[moves : moves + _AHEAD]),
             Mark(look.PATH, self.path[: moves + 1]),
-            Mark(look.START, self.x0[None], handles=["start"]),
+            # Large enough to show around the center or the cut's point, which lie on it.
+            Mark(replace(look.START, size=22), self.x0[None], handles=["start"]),
             *bundle_points(shot),
         ]
         over = [Mark(look.CENTER, shot.center.x[None])]

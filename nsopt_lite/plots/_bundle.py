@@ -53,7 +53,7 @@ class Snapshot:
     def star(self) -> Style:
         """A step that is no point of the trajectory is not called d_γ."""
         is_proximal = self.solution is None or np.isfinite(self.solution.gamma)
-        return look.STEP if is_proximal else replace(look.STEP, label="step")
+        return look.STEP if is_proximal else replace(look.STEP, label="trial point")
 
 
 def legend(shot: Snapshot, contours: Contours) -> list[Style]:

@@ -25,7 +25,7 @@ def test_every_method_replays_its_real_steps(method):
     explorer = replay(method)
     for step in frames(explorer):
         assert drawn(explorer, "center y")[0] == pytest.approx(step.center.x)
-        (star,) = np.vstack([drawn(explorer, "step d_γ"), drawn(explorer, "step")])
+        (star,) = np.vstack([drawn(explorer, "step d_γ"), drawn(explorer, "trial point")])
         is_proximal = len(drawn(explorer, "step d_γ"))
         reach = (star - step.center.x) * (step.details["t"] if is_proximal else 1)
         assert step.center.x + reach == pytest.approx(step.trial.x, abs=1e-6)
@@ -64,6 +64,16 @@ def test_each_ellipse_holds_the_minimizer():
             Path(drawn(explorer, name)).contains_point((0, 0))
             for name in ("ellipse", "next ellipse")
         )
+
+
+def test_a_proximal_step_on_an_exact_model_shows_no_rounding_error():
+    explorer = ns.explore("|x1|/3 + 0.7|x2|", (1.7, 1.3), "proximal-point", trial=1)
+    assert "There f is 0 above the model" in explorer.caption
+
+
+def test_a_proximal_step_says_when_f_is_below_the_model():
+    explorer = ns.explore("cos(x1) + cos(x2)", (0.3, 0.2), "proximal-point", trial=1)
+    assert "below the model, so f is not convex" in explorer.caption
 
 
 def test_a_menu_of_methods_keeps_the_start():

@@ -66,11 +66,13 @@ def btc(step: Step, solution: Solution, settings: Settings) -> Words:
 
 def proximal_point(step: Step, solution: Solution, settings: Settings) -> Words:
     predicted = step.center.f + solution.v
-    excess, allowed = max(step.trial.f - predicted, 0.0), step.details["target"] - predicted
-    words = (
-        f"{promise(step.model, solution)} There f is {number(excess)} above the model, and "
-        f"{number(allowed)} is allowed."
-    )
+    excess, allowed = step.trial.f - predicted, step.details["target"] - predicted
+    if abs(excess) < 1e-14 * (abs(step.center.f) + abs(solution.v)):  # rounding
+        excess = 0.0
+    gap = f"{number(excess)} above the model, and {number(allowed)} is allowed"
+    if excess < 0:
+        gap = f"{number(-excess)} below the model, so f is not convex"
+    words = f"{promise(step.model, solution)} There f is {gap}."
     if step.kind == "serious":
         return "a proximal step", f"{words} So this passes for the proximal point of y."
     return f"inner step {step.details['inner']}", f"{words} So the cut is added, and y stays."
@@ -108,9 +110,9 @@ def subgradient(step: Step, solution: Solution, settings: Settings) -> Words:
 
 def ellipsoid(step: Step, solution: Solution, settings: Settings) -> Words:
     return "a cut through the ellipse", (
-        "The half beyond the edge of the cut holds no better point. The next ellipse covers the "
-        f"other half, with {number(100 * step.details['volume_ratio'])}% of the area. Its "
-        f"center is the next point: f {moved(step)}."
+        "If f is convex, the half beyond the edge of the cut holds no better point. The next "
+        f"ellipse covers the other half, with {number(100 * step.details['volume_ratio'])}% of "
+        f"the area. Its center is the next point: f {moved(step)}."
     )
 
 
