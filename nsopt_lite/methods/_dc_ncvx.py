@@ -12,10 +12,17 @@ from ..core._step import Steps
 from ..core._stops import stalled
 from ..model._blend import BlendedModel
 from ..model._bundle import Bundle
-from ..model._cut import rounding
 from ..model._split import Solution, SplitModel
 from ._convex import unit_gamma
-from ._descent import SplitCuts, decided, default_cuts, find_cut, growth, try_and_measure
+from ._descent import (
+    SplitCuts,
+    decided,
+    default_cuts,
+    find_cut,
+    growth,
+    least_fall,
+    try_and_measure,
+)
 
 
 def dc_ncvx(
@@ -81,7 +88,7 @@ def dc_ncvx(
             model = bundle.model()  # steps 2 and 6
             steepest = max(map(norm, model.subgradients[model.errors <= 0]))
             gamma_min = min(gamma_min, radius / (2 * increase * steepest))
-            gamma, xi = max(gamma, gamma_min), max(tol**2 * gamma_min / 2, rounding(y))
+            gamma, xi = max(gamma, gamma_min), max(tol**2 * gamma_min / 2, least_fall(y))
 
             convex = BlendedModel(model, 1).solve(gamma, bundle.multipliers)  # step 3
             p, solution = _rebalance(model, convex, p, reduction, xi)

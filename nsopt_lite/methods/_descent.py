@@ -48,8 +48,13 @@ def decided(step: Step, kind: str, case: str) -> Step:
     return replace(step, kind=kind, details={"case": case, **step.details})
 
 
+def least_fall(y: Cut) -> float:
+    """A promised fall that rounding may hide. A small f may be a difference of terms near 1."""
+    return max(rounding(y), min(1e6 * rounding(y), 1e-13))
+
+
 def is_negligible(solution: Solution, y: Cut, theta: float) -> bool:
-    return norm(solution.d) <= theta or -solution.v <= rounding(y)
+    return norm(solution.d) <= theta or -solution.v <= least_fall(y)
 
 
 def growth(step: Step) -> float:

@@ -83,7 +83,8 @@ def interior_cutting_plane(
     units = np.append(np.ones(n), max(norm(x.g), tol) if adaptive else 1.0)
     gap = float(units[-1])  # z − f(x)
     lam, moves, dropped = {x: 1.0}, 0, 0  # the cuts, each with its λ
-    lifted_at = inf
+    lifted_at, idle = inf, 0  # idle counts the steps taken within rounding of the graph
+    room = max_cuts or 5 * n + 10
 
     while norm(x.g) > tol:
         cuts = list(lam)  # step 2
@@ -107,7 +108,8 @@ def interior_cutting_plane(
                 lam, dropped = dict(compress(lam.items(), near)), dropped + int((~near).sum())
                 units = _local_units(x, radius / max_step) if adaptive else units
                 continue
-        if gap <= rounding(x) / 100:
+        idle = idle + 1 if gap <= rounding(x) else 0
+        if gap <= rounding(x) / 100 or idle > 2 * room:
             if x.f >= lifted_at - 100 * rounding(x):
                 raise stalled("The point has come to rest on the graph of f")
             lam, dropped, lifted_at = {x: 1.0}, dropped + len(cuts) - 1, x.f
@@ -118,7 +120,7 @@ def interior_cutting_plane(
         details = {"z": x.f + gap, "d_alpha": units * d_alpha, "d": units * d, "t_limit": t}
         details |= {"rho": rho * units[-1], "error_limit": -gap / 2, "dropped": dropped}
         start = Step("search", x, x, tuple(cuts), errors, nan, details)
-        step, above = yield from _backtrack(oracle, start, step_share * t, backtrack)
+        step, above = yield from _backtrack(oracle, start, step_share * t, backtrack, radius)
         lam = dict(zip(cuts, np.clip(lam_alpha, norm(d_alpha) ** 2 / 10, 1e3)))
         lam[step.trial], dropped = 1.0, 0
 
@@ -138,7 +140,7 @@ def interior_cutting_plane(
             if wipe_period and moves % wipe_period == 0:
                 kept = np.array([cut is x for cut in cuts])
             lam, dropped = dict(compress(lam.items(), kept)), int((~kept).sum())
-        if len(lam) > (max_cuts or 5 * n + 10):
+        if len(lam) > room:
             del lam[min((cut for cut in lam if cut not in (x, step.trial)), key=lam.__getitem__)]
     return certify(x, [x])
 
@@ -161,7 +163,7 @@ def _fdipa(normals: Matrix, slack: Vector, lam: Vector) -> tuple[Vector, Vector,
 
 
 def _backtrack(
-    oracle: Oracle, start: Step, length: float, eta: float
+    oracle: Oracle, start: Step, length: float, eta: float, radius: float
 ) -> Generator[Step, None, tuple[Step, float]]:
     """Steps 6i and 6ii. Return the last trial, and by how much its w lies above f."""
     x, d, limit = start.center, start.details["d"], start.details["error_limit"]
@@ -176,6 +178,9 @@ def _backtrack(
         if above > 0 or error >= limit:
             return step, above
         yield with_details(step, case="6ii")
-        if (norm(x.g) + norm(trial.g)) * norm(t * d[:-1]) < -1e-3 * limit:  # against Lemma 4.8
+        # Against Lemma 4.8. Only over a tiny distance does the cut's own error show a jump.
+        distance = norm(t * d[:-1])
+        jump = -error if distance <= 1e-3 * radius else -limit
+        if (norm(x.g) + norm(trial.g)) * distance < 1e-3 * jump:
             raise stalled("f jumps, where its subgradients say that it hardly changes")
         t, eta = eta * length, 0.8 * eta

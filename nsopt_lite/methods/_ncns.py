@@ -14,11 +14,19 @@ from ..core._oracle import Oracle
 from ..core._step import Steps
 from ..core._stops import stalled
 from ..model._bundle import Bundle
-from ..model._cut import Cut, linearization_errors, rounding
+from ..model._cut import Cut, linearization_errors
 from ..model._difference import DifferenceModel
 from ..model._split import Solution
 from ._convex import Size, unit_gamma, with_details
-from ._descent import SplitCuts, decided, default_cuts, find_cut, growth, try_and_measure
+from ._descent import (
+    SplitCuts,
+    decided,
+    default_cuts,
+    find_cut,
+    growth,
+    least_fall,
+    try_and_measure,
+)
 
 
 def ncns(
@@ -85,7 +93,7 @@ def ncns(
             d, w = solution.d, float(model.delta_minus(solution.d))
             v, minus = solution.v + w, model.model.minus
 
-            negligible = w - v <= max(gamma * tol**2, rounding(y))
+            negligible = w - v <= max(gamma * tol**2, least_fall(y))
             if negligible or w - v <= 10 * tol * radius:  # step 2
                 certificate = certify(y, bundle.near())
                 if certificate.norm <= tol:

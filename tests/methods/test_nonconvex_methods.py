@@ -1,5 +1,6 @@
 """Each decision of each method, checked against its paper from the trace alone."""
 
+import inspect
 from functools import cache
 from itertools import pairwise
 
@@ -77,10 +78,32 @@ def test_it_ends_when_tol_is_below_rounding(method):
     assert problem.is_solved(result.fun)
 
 
+@pytest.mark.parametrize("method", ["ncvx", "ncns", "dc-ncvx"])
+@pytest.mark.parametrize("tol", [1e-9, 1e-12, 1e-300])
+def test_a_tighter_tol_gives_no_worse_an_answer(method, tol):
+    problem = ns.problems.get("crescent")  # near its minimizer, f is a difference of terms near 1
+    for shift in np.arange(5) / 1000:
+        assert checked_run(problem, problem.x0 + shift, method, tol=tol).fun < 1e-6
+
+
+def test_the_interior_walk_ends_by_itself_from_many_starts():
+    problem = ns.problems.get("cb2")
+
+    def noisy(x):
+        f, g = problem(x)
+        return f + 1e-3 * np.sin(1e9 * x.sum()), g + 1e-3 * np.cos(1e9 * x)
+
+    for shift in np.arange(20) / 1000:
+        for fun, tol in (problem, 1e-300), (noisy, 1e-4):
+            result = checked_run(fun, problem.x0 + shift, "interior-cutting-plane", tol=tol)
+            assert result.status == 2
+            assert result.fun < problem.f_star + 0.01
+
+
 @every_method
 def test_the_docstring_names_every_option_and_detail(method):
-    text = ns.METHODS[method].__doc__
-    assert all(f"\n    {name} " in text for name in ns.METHODS[method].defaults if name != "maxfev")
+    text = inspect.getdoc(ns.METHODS[method])
+    assert all(f"\n{name} " in text for name in ns.METHODS[method].defaults if name != "maxfev")
     assert all(f"`{key}`" in text for key in {key for s in steps(method) for key in s.details})
 
 
