@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TOOLS = ("present", "book", "figures", "refresh")
+CONNECTION = "--ServerApp.kernel_websocket_connection_class=tools.connection.PromptConnection"
 
 
 def fingerprint(requirements: str) -> str:
@@ -63,6 +64,8 @@ def module_and_arguments(arguments: list[str]) -> list[str]:
         rest = [str(Path(a).resolve()) if a.endswith(".ipynb") else a for a in arguments[1:]]
         return [f"tools.{arguments[0]}", *rest]
     # Jupyter refuses an option given twice, and a place that the reader names comes first.
+    if not any("connection_class" in argument for argument in arguments):
+        arguments = [CONNECTION, *arguments]
     own_choice = ("default_url", "root_dir", "notebook-dir", "notebook_dir", ".ipynb")
     if any(word in argument for word in own_choice for argument in arguments):
         return ["jupyterlab", *arguments]

@@ -10,6 +10,7 @@ import nbformat
 import pytest
 from course import ROOT
 
+from start import CONNECTION
 from tools import refresh
 
 RECORD = "import json, sys; print(json.dumps([__spec__.name, *sys.argv[1:]]))"
@@ -42,6 +43,7 @@ def test_it_installs_once_and_again_when_needed(folder):
     assert lab == [
         "jupyterlab",
         "--LabApp.default_url=/lab/tree/notebooks/10_ncvx.ipynb",
+        CONNECTION,
         "--port=9999",
     ]
 
@@ -53,7 +55,7 @@ def test_it_installs_once_and_again_when_needed(folder):
     assert (install[-1], book) == ("requirements-book.txt", ["tools.book"])
     _, (tests,) = start(folder, "test", "-k", "ncvx")
     assert (tests[:2], tests[-2:]) == (["pytest", "--nbval"], ["-k", "ncvx"])
-    assert start(folder, "mine.ipynb")[1] == [["jupyterlab", "mine.ipynb"]]
+    assert start(folder, "mine.ipynb")[1] == [["jupyterlab", CONNECTION, "mine.ipynb"]]
 
     (folder / "requirements.txt").write_text("numpy")
     assert [call[0] for call in start(folder)[1]] == ["pip", "jupyterlab"]

@@ -15,6 +15,8 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Locator, Page, sync_playwright
 
+from start import CONNECTION, ROOT
+
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _SETTINGS = {
     # Keep every cell in the page, so that it can be found, and ask for no news.
@@ -46,11 +48,13 @@ def jupyterlab(folder: Path) -> Iterator[str]:
             "--ip=127.0.0.1",
             "--port=0",
             "--expose-app-in-browser",
+            f"--ServerApp.root_dir={folder}",
+            CONNECTION,
         ]
         flags.append("--LabApp.extension_manager=readonly")  # the other kind asks the network
         with (home / "log").open("w") as log:
             command = [sys.executable, "-m", "jupyterlab", *flags]
-            server = subprocess.Popen(command, cwd=folder, env=variables, stdout=log, stderr=log)
+            server = subprocess.Popen(command, cwd=ROOT, env=variables, stdout=log, stderr=log)
         try:
             yield f"{_wait_for_address(home, server)}lab/tree/{{}}?reset&token={token}"
         finally:

@@ -13,6 +13,7 @@ from traitlets.config import Config
 from voila.app import Voila
 
 from ..chapters import find, lecture_cells
+from ..connection import PromptConnection
 
 
 class Lecture(Voila):
@@ -63,6 +64,7 @@ def main() -> None:
     server.initialize([str(path)])
     server.ip, server.port, server.auto_token = "127.0.0.1", options.port, True
     server.tornado_settings = {"allow_remote_access": False}
+    server.kernel_websocket_connection_class = PromptConnection
     server.show_page = not options.no_browser
     server.start()
 
