@@ -27,19 +27,13 @@ def caps() -> "CapsExplorer":
 
 
 @lru_cache(maxsize=64)
-def _run(n: int, epsilon: float) -> Matrix:
+def _run(n: int, epsilon: float) -> tuple[Matrix, Vector]:
     return adversarial_run(sphere_points(n), epsilon)
 
 
-def _covered(points: Matrix, epsilon: float) -> str:
-    """The share of the sphere that the caps about these points cover, in whole per cent."""
-    samples = sphere_points(points.shape[1])
-    total = len(samples)
-    for point in points:
-        samples = samples[samples @ point - 1 + 2 * epsilon <= 0]
-    if not len(samples):
+def _per_cent(share: float) -> str:
+    if share == 1:
         return "all"
-    share = 1 - len(samples) / total
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
@@ -62,7 +56,7 @@ class CapsExplorer(Explorer):
 
     @staticmethod
     def _most(epsilon: float) -> int:
-        return len(_run(3, epsilon))
+        return len(_run(3, epsilon)[0])
 
     def _rescale(self) -> None:
         ui.set_slider(
@@ -74,7 +68,8 @@ class CapsExplorer(Explorer):
 
     def _scene(self) -> Scene:
         epsilon, count = self._value("epsilon"), self._value("cuts")
-        angle, runs = np.arccos(1 - 2 * epsilon), [_run(n, epsilon) for n in (2, 3)]
+        angle = np.arccos(1 - 2 * epsilon)
+        runs, shares = zip(*(_run(n, epsilon) for n in (2, 3)))
         panels = []
         for box, run, outline in zip((LEFT, SQUARE), runs, (_arc, _spherical_cap)):
             n, is_seen = run.shape[1], run[:, 2:].sum(axis=1) >= 0
@@ -96,7 +91,7 @@ class CapsExplorer(Explorer):
             f"With ε = {number(epsilon, 2)}, the run takes {counted(len(runs[0]), 'cut')} to cover "
             f"the circle, and {len(runs[1])} to cover the sphere."
         )
-        of_circle, of_sphere = (_covered(run[:count], epsilon) for run in runs)
+        of_circle, of_sphere = (_per_cent(covered[:count][-1]) for covered in shares)
         caption = (
             f"Each cut removes the points within {number(np.degrees(angle))}° of its own: so far "
             f"{of_circle} of the circle, and {of_sphere} of the sphere. While any point is left, "

@@ -67,7 +67,9 @@ class KelleyGame(FunctionExplorer):
         start = self._surface.cut(self._box.project(np.array(example.x0, dtype=float)))
         self._yours = [standing([start], self._box)]
         samples = grid(example.window, 401 if start.x.size == 1 else 41).reshape(-1, start.x.size)
-        self._values = self._surface.values(samples)
+        values = self._surface.values(samples)
+        finite = values[np.isfinite(values)]
+        self._true_bound_limit = finite.min() + 1e-9 * abs(finite).max() if finite.size else np.inf
         options = {"maxfev": _MOST_CUTS}
         run = minimize(
             example.fun, start.x, method="kelley", bounds=example.window, options=options
@@ -102,19 +104,18 @@ class KelleyGame(FunctionExplorer):
             f"After {counted(len(yours), 'cut')} each, your gap is {number(yours[-1].gap)} and "
             f"Kelley's is {number(kelleys[-1].gap)}."
         )
-        caption = _comment(shown, self._values)
+        caption = _comment(shown, self._true_bound_limit)
         return Scene([board, chart], legend_of(board, chart), heading, caption)
 
 
-def _comment(shown: Standing, values: Vector) -> str:
-    """`values` are those of f all over the box, which the players do not see."""
+def _comment(shown: Standing, true_bound_limit: float) -> str:
+    """A bound above the limit is false, as samples of f that the players do not see show."""
     if shown.has_lied:
         return (
             "A cut lies above f at a point that has been tried. So f is not convex, and the "
             "model's least value is no lower bound."
         )
-    finite = values[np.isfinite(values)]
-    if finite.size and finite.min() < shown.lower - 1e-9 * abs(finite).max():
+    if shown.lower > true_bound_limit:
         return (
             f"The model is nowhere below {number(shown.lower, 4)}, and yet f goes lower. So f is "
             "not convex and the bound is false, although no point that has been tried shows it."

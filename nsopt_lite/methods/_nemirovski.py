@@ -6,7 +6,7 @@ is 0, and every unit y that no cut has lifted above 0 is a minimizer.
 
 import numpy as np
 
-from .._arrays import Matrix
+from .._arrays import Matrix, Vector
 
 
 def sphere_points(n: int) -> Matrix:
@@ -19,11 +19,16 @@ def sphere_points(n: int) -> Matrix:
     return np.column_stack([widths * np.cos(turns), widths * np.sin(turns), heights])
 
 
-def adversarial_run(candidates: Matrix, epsilon: float) -> Matrix:
-    """The y of the iterates from the third on. Each is as close to the earlier ones as can be."""
-    chosen, model = [], np.full(len(candidates), -np.inf)
+def adversarial_run(candidates: Matrix, epsilon: float) -> tuple[Matrix, Vector]:
+    """The y of the iterates from the third on, and the share of the candidates cut off after each.
+
+    Each y is as close to the earlier ones as can be.
+    """
+    total = len(candidates)
+    chosen, covered, model = [], [], np.full(total, -np.inf)
     while len(candidates):
         chosen.append(candidates[model.argmax()])
         model = np.maximum(model, candidates @ chosen[-1] - 1 + 2 * epsilon)
         candidates, model = candidates[model <= 0], model[model <= 0]
-    return np.array(chosen)
+        covered.append(1 - len(candidates) / total)
+    return np.array(chosen), np.array(covered)
