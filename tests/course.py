@@ -1,27 +1,20 @@
 """Read and run the chapters."""
 
-import ast
 import re
 from functools import cache
 from pathlib import Path
 
 import nbformat
 
+from tools.chapters import chapters, run_cell
+
 ROOT = Path(__file__).parents[1]
-CHAPTERS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+CHAPTERS = chapters()
 
 
 @cache
 def cells(path):
     return nbformat.read(path, as_version=4).cells
-
-
-def run_cell(source, namespace):
-    """Run a cell, and return the value of its last line if that is an expression."""
-    tree = ast.parse(source)
-    last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
-    exec(compile(tree, "<cell>", "exec"), namespace)
-    return last and eval(compile(ast.Expression(last.value), "<cell>", "eval"), namespace)
 
 
 @cache

@@ -21,6 +21,11 @@ def l1(x):
     return abs(gaps).sum(), np.where(gaps >= 0, 1.0, -1.0)
 
 
+def noisy_cb2(x):
+    f, g = ns.problems.get("cb2")(x)
+    return f + 1e-3 * np.sin(1e9 * x.sum()), g + 1e-3 * np.cos(1e9 * x)
+
+
 CONVEX = [name for name, method in ns.METHODS.items() if method.convex_only]
 NONCONVEX = [name for name in ns.METHODS if name not in CONVEX]
 BOXED = [name for name, method in ns.METHODS.items() if method.bounds == "required"]

@@ -5,10 +5,11 @@ from itertools import pairwise, product
 
 import ipywidgets as widgets
 import pytest
-from course import CHAPTERS, ROOT, cells, executed, run_cell, solution_code
+from course import CHAPTERS, ROOT, cells, executed, solution_code
 from pointer import drag
 
 from nsopt_lite.explorers._explorer import Explorer
+from tools.chapters import run_cell
 
 every_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 every_chapter_but_the_introduction = pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Draw the pictures of the lecture cells into figures/, and list their captions."""
 
-import ast
 import re
 from argparse import ArgumentParser
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ from nsopt_lite.explorers._explorer import Explorer
 from nsopt_lite.plots import Picture
 
 from . import animation
-from .chapters import ROOT, chapters, is_lecture, lecture_cells
+from .chapters import ROOT, chapters, is_lecture, lecture_cells, run_cell
 from .lab import find_chromium
 from .palette import with_one_palette
 
@@ -27,18 +26,6 @@ The pictures of the lectures, 1,920 pixels wide, for slides and handouts. `pytho
 draws them again from the chapters, and writes this page. For a vector file, or for a picture that
 you have dragged into shape, call `.figure().savefig("mine.pdf")` on it in its notebook.
 """
-
-
-def run_cell(source: str, namespace: dict[str, Any]) -> object:
-    """Run a cell, and return the value of its last line if that is an expression."""
-    tree = ast.parse(source)
-    last = tree.body[-1] if tree.body else None
-    if isinstance(last, ast.Expr):
-        tree.body.pop()
-    exec(compile(tree, "<cell>", "exec"), namespace)
-    if isinstance(last, ast.Expr):
-        return eval(compile(ast.Expression(last.value), "<cell>", "eval"), namespace)
-    return None
 
 
 def pictures(path: Path) -> Iterator[tuple[str, Picture]]:

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from course import CHAPTERS, cells, fresh, run_cell, variables
+from course import CHAPTERS, cells, fresh, variables
 from pointer import drag, drawn
 
 import nsopt_lite as ns
 from nsopt_lite.plots._styles import MINUS_CUT
+from tools.chapters import run_cell
 
 
 def stars(explorer):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import scipy.optimize
-from runs import BOXED, CONVEX, box_for, checked_run, l1
+from runs import BOXED, CONVEX, box_for, checked_run, l1, noisy_cb2
 
 import nsopt_lite as ns
 from nsopt_lite.core._driver import Method
@@ -259,11 +259,7 @@ def test_a_subgradient_of_the_wrong_sign_is_diagnosed_early():
 
 @every_rule
 def test_noise(rule):
-    def noisy(x):
-        f, g = CB2(x)
-        return f + 1e-3 * np.sin(1e9 * x.sum()), g + 1e-3 * np.cos(1e9 * x)
-
-    result = checked_run(noisy, CB2.x0, **rule)
+    result = checked_run(noisy_cb2, CB2.x0, **rule)
     assert result.status in ((5,) if rule.get("method") in CONVEX else (0, 2))
     assert "gamma_rule" in rule or result.fun < CB2.f_star + 0.02
 

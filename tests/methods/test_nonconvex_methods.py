@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from numpy.linalg import norm
-from runs import NONCONVEX, checked_run, own_steps, trial_error, true_errors, zigzag
+from runs import NONCONVEX, checked_run, noisy_cb2, own_steps, trial_error, true_errors, zigzag
 
 import nsopt_lite as ns
 from nsopt_lite.model._blend import BlendedModel
@@ -88,13 +88,8 @@ def test_a_tighter_tol_gives_no_worse_an_answer(method, tol):
 
 def test_the_interior_walk_ends_by_itself_from_many_starts():
     problem = ns.problems.get("cb2")
-
-    def noisy(x):
-        f, g = problem(x)
-        return f + 1e-3 * np.sin(1e9 * x.sum()), g + 1e-3 * np.cos(1e9 * x)
-
     for shift in np.arange(20) / 1000:
-        for fun, tol in (problem, 1e-300), (noisy, 1e-4):
+        for fun, tol in (problem, 1e-300), (noisy_cb2, 1e-4):
             result = checked_run(fun, problem.x0 + shift, "interior-cutting-plane", tol=tol)
             assert result.status == 2
             assert result.fun < problem.f_star + 0.01
