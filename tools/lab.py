@@ -18,7 +18,14 @@ from playwright.sync_api import Browser, Locator, Page, ViewportSize, sync_playw
 from start import ROOT, SERVER_SETTINGS
 
 SESSION = "window.jupyterapp?.shell.currentWidget?.sessionContext"
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_BROWSERS = (
+    *("chromium", "chromium-browser", "google-chrome", "chrome", "microsoft-edge"),
+    # On macOS and Windows, browsers are not on the PATH.
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    "/Applications/Microsoft Edge.app/Contents/MacOS/Microsoft Edge",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
+)
 _SETTINGS = {
     # JupyterLab is as it comes, except that it asks the network for no news.
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -26,7 +33,7 @@ _SETTINGS = {
 
 
 def find_chromium() -> str | None:
-    """The browser named by the variable CHROMIUM, or else one on the PATH."""
+    """The browser named by the variable CHROMIUM, or else one that is installed."""
     names = [os.environ["CHROMIUM"]] if "CHROMIUM" in os.environ else _BROWSERS
     return next(filter(None, map(shutil.which, names)), None)
 

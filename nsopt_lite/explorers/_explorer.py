@@ -110,6 +110,20 @@ class Explorer:
         self._shown = scene
 
 
+class Still(Explorer):
+    """A picture with nothing to work, for a browser to draw at whatever size it has."""
+
+    def __init__(self, picture: Picture) -> None:
+        super().__init__()
+        self._picture = picture
+
+    def _scene(self) -> Scene:
+        return self._picture._scene
+
+    def frame(self) -> _frame.Data:
+        return super().frame() | {"still": True}
+
+
 def opened(explorer: Explorer) -> Any:
     """The explorer at its first picture: as a widget, unless this host has no widgets."""
     explorer.receive({"action": "open"})

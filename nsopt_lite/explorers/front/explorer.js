@@ -43,6 +43,7 @@ export class Explorer {
     this.sizes = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
     for (const part of [this.node, this.words]) this.sizes.observe(part);
     this.onResize = () => this.fit();
+    this.node.addEventListener("refit", this.onResize);
     addEventListener("resize", this.onResize);
   }
 
@@ -59,6 +60,8 @@ export class Explorer {
       this.sizes.observe(this.controls.node);
     }
     this.controls.show(frame.controls);
+    this.node.toggleAttribute("data-still", Boolean(frame.still));
+    this.panels[0].hasTools = !frame.still;
     if (!this.gestures.isAhead) this.panels[0].view = null;
     this.frame = frame;
     while (this.panels.length < frame.panels.length) {
@@ -78,11 +81,15 @@ export class Explorer {
     this.shape = shape;
   }
 
+  // A slide gives a box to fill, and the scale of its type. On a page the explorer chooses both.
+  told(name) {
+    return parseFloat(getComputedStyle(this.node).getPropertyValue(`--nsopt-${name}`));
+  }
+
   // The height that the host can show at once.
   room() {
-    const told = parseFloat(getComputedStyle(this.node).getPropertyValue("--nsopt-room"));
     // A frame may grow with its content, and so its height says nothing.
-    return told || this.viewport?.()?.clientHeight || (top === self ? innerHeight : 560);
+    return this.viewport?.()?.clientHeight || (top === self ? innerHeight : 560);
   }
 
   fit() {
@@ -92,25 +99,31 @@ export class Explorer {
     const given = node.clientWidth || LAPTOP.width;
     if (this.viewport?.() && !this.isWatching)
       this.sizes.observe((this.isWatching = this.viewport()));
-    const room = this.room();
+    const box = this.told("room");
+    const room = box || this.room();
     const roominess = Math.min(given / LAPTOP.width, room / LAPTOP.height);
-    const scale = clamp(1, roominess ** 0.7, 1.5);
+    const scale = this.told("scale") || clamp(1, roominess ** 0.7, 1.5);
     const width = given / scale;
     node.style.fontSize = `${FONT * scale}px`;
-    node.dataset.layout = width < NARROW ? "narrow" : `wide-${frame.panels.length}`;
+    const count = frame.panels.length;
+    const wide = frame.still || count > 2 ? "wide-row" : `wide-${count}`;
+    node.dataset.layout = width < NARROW ? "narrow" : wide;
 
     // The side of the plane is as long as the room allows, with space for what stands beside it.
     const [across, down] = [MARGIN.left + MARGIN.right, MARGIN.top + MARGIN.bottom];
     const tallest = room / scale - down - 6;
     const underControls = tallest - this.controls.node.offsetHeight / scale;
-    const easy = Math.max(underControls - SLACK, clamp(300, underControls, PLANE));
+    const easy = box
+      ? underControls
+      : Math.max(underControls - SLACK, clamp(300, underControls, PLANE));
     const side =
       width < NARROW
         ? Math.min(width - across, Math.max(tallest, 220))
         : Math.min(0.56 * width - across, easy);
-    const share = frame.panels[0]?.square ? 0 : frame.panels.length === 1 ? 0.68 : 0.5;
+    const share = frame.panels[0]?.square ? 0 : count === 1 ? 0.68 : 0.5;
+    node.style.setProperty("--panels", count);
     node.style.setProperty("--first-width", `${Math.max(side + across, share * width) * scale}px`);
-    node.style.setProperty("--first-height", `${(side + down) * scale}px`);
+    node.style.setProperty("--first-height", `${((box ? easy : side) + down) * scale}px`);
 
     // The words keep the height of the longest caption so far, or the panels would jump about.
     const layout = [node.clientWidth, node.dataset.layout].join();
