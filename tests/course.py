@@ -6,7 +6,8 @@ from pathlib import Path
 
 import nbformat
 
-from tools.chapters import chapters, run_cell
+from tools.cells import run_cell
+from tools.chapters import chapters
 
 ROOT = Path(__file__).parents[1]
 CHAPTERS = chapters()

@@ -9,7 +9,7 @@ import pytest
 from course import CHAPTERS, ROOT, cells, executed, explorer_cells, solution_code
 from pointer import drag, handles, look, picture, send, window
 
-from tools.chapters import run_cell
+from tools.cells import run_cell
 
 every_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 every_chapter_but_the_introduction = pytest.mark.parametrize(

@@ -1,8 +1,6 @@
-"""Find the chapters, pick the cells that belong on a projector, and run a cell."""
+"""Find the chapters, and pick the cells that belong on a projector."""
 
-import ast
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 
@@ -34,15 +32,3 @@ def lecture_cells(notebook: NotebookNode) -> list[NotebookNode]:
     """The cells tagged `lecture`, and the code before them, which they may need."""
     last = max((i for i, cell in enumerate(notebook.cells) if is_lecture(cell)), default=-1)
     return [c for c in notebook.cells[: last + 1] if is_lecture(c) or c.cell_type == "code"]
-
-
-def run_cell(source: str, namespace: dict[str, Any]) -> object:
-    """Run a cell, and return the value of its last line if that is an expression."""
-    tree = ast.parse(source)
-    last = tree.body[-1] if tree.body else None
-    if isinstance(last, ast.Expr):
-        tree.body.pop()
-    exec(compile(tree, "<cell>", "exec"), namespace)
-    if isinstance(last, ast.Expr):
-        return eval(compile(ast.Expression(last.value), "<cell>", "eval"), namespace)
-    return None

@@ -15,7 +15,8 @@ from nsopt_lite.explorers._widget import ExplorerWidget
 from nsopt_lite.plots import Picture
 
 from . import animation
-from .chapters import ROOT, chapters, is_lecture, lecture_cells, run_cell
+from .cells import run_cell
+from .chapters import ROOT, chapters, is_lecture, lecture_cells
 from .lab import find_chromium
 from .palette import with_one_palette
 

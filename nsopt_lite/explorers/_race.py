@@ -23,7 +23,12 @@ from ._controls import IntSlider, Menu, Play
 from ._explorer import opened
 from ._function_menu import FunctionExplorer, default_window, own_example
 
-_RUNNERS = (*METHODS, *(f"SciPy {name}" for name in ("BFGS", "L-BFGS-B", "SLSQP", "Nelder-Mead")))
+_SCIPYS = tuple(f"SciPy {name}" for name in ("BFGS", "L-BFGS-B", "SLSQP", "Nelder-Mead"))
+_RUNNERS = (*METHODS, *_SCIPYS)
+_HAS_SCIPYS = hasattr(scipy.optimize, "minimize")  # the web book's Python does not
+_WITHOUT_SCIPYS = (
+    "SciPy's solvers do not run in a browser, so the menus have only the course's own."
+)
 _BUDGET = 150
 _FLOOR = 1e-8  # smaller gaps are drawn here
 _MARKERS = ("circle", "square", "diamond")
@@ -88,8 +93,10 @@ def _run(name: str, fun: Function, x0: Vector, window: Window) -> _Record:
 class RaceExplorer(FunctionExplorer):
     def __init__(self, own: Example, methods: Sequence[str]) -> None:
         super().__init__(EXAMPLES, own)
+        offered = _RUNNERS if _HAS_SCIPYS else tuple(METHODS)
         for i, name in enumerate(methods, 1):
-            self._control(f"method{i}", Menu(f"Solver {i}", _RUNNERS, name))
+            menu = Menu(f"Solver {i}", offered, name if name in offered else "bfgs")
+            self._control(f"method{i}", menu)
         calls = IntSlider("Calls", _BUDGET, 1, _BUDGET)
         self._control("play", Play(calls, interval=200)).row = 2
         self._control("calls", calls).row = 2
@@ -136,4 +143,6 @@ class RaceExplorer(FunctionExplorer):
         labels = "calls", "best f, less the least found"
         chart = Panel(frame, "The race", labels, curves, logs=(False, True))
         heading = f"After {counted(calls, 'call')}:"
-        return Scene([plane, chart], heading, " ".join(reports))
+        return Scene(
+            [plane, chart], heading, " ".join(reports), "" if _HAS_SCIPYS else _WITHOUT_SCIPYS
+        )

@@ -1,1 +1,1 @@
-"""Build the web book with Sphinx, from the outputs that the notebooks store."""
+"""Build the web book from the outputs that the notebooks store, and give it a Python."""

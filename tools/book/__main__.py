@@ -1,53 +1,40 @@
-"""Sphinx reads a copy of the course, so that it can have a front page of its own."""
+"""Build the book, and serve it if asked."""
 
-import shutil
 from argparse import ArgumentParser
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from contextlib import suppress
+from webbrowser import open as open_in_browser
 
-import nbformat
-from sphinx.cmd.build import build_main
+from ..chapters import ROOT
+from .build import build
+from .server import server_for
 
-from ..chapters import ROOT, chapters
-
-HERE = Path(__file__).parent
 BOOK = ROOT / "build/book"
-_LEFT_OUT = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "*venv")
-
-
-def describe_stills(path: Path) -> None:
-    """Put each still's alt text where MyST-NB looks for it."""
-    notebook = nbformat.read(path, as_version=4)
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
-                cell.metadata["mystnb"] = {"image": {"alt": alt}}
-    nbformat.write(notebook, path)
-
-
-def build(course: Path, book: Path) -> None:
-    """Replace `book`. A broken link is a warning to Sphinx, and any warning is a failure."""
-    with TemporaryDirectory() as scratch:
-        source, html = Path(scratch, "source"), Path(scratch, "html")
-        shutil.copytree(course, source, ignore=_LEFT_OUT)
-        shutil.copy(HERE / "index.md", source)
-        for path in chapters(source):
-            describe_stills(path)
-        folders = ["-c", HERE, "-d", Path(scratch, "cache"), source, html]
-        failed = build_main(["--quiet", "--fail-on-warning", *map(str, folders)])
-        if (html / "index.html").exists():
-            shutil.rmtree(book, ignore_errors=True)
-            shutil.move(html, book)
-            print(f"Open {book / 'index.html'}")
-    if failed:
-        raise SystemExit("The book has faults, which Sphinx lists above.")
 
 
 def main() -> None:
-    description = "Build the course as static HTML, in build/book."
-    ArgumentParser(prog="python start.py book", description=description).parse_args()
-    BOOK.parent.mkdir(exist_ok=True)
-    build(ROOT, BOOK)
+    description = "Build the course as static files in build/book, for any web server."
+    parser = ArgumentParser(prog="python start.py book", description=description)
+    parser.add_argument("--serve", action="store_true", help="then show it on this machine")
+    parser.add_argument("--port", type=int, default=8867, help="the port to serve on")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument(
+        "--require-live", action="store_true", help="fail if only stills could be built"
+    )
+    options = parser.parse_args()
+    if not 0 <= options.port < 65536:
+        parser.error(f"the port must be from 0 to 65535, but it is {options.port}")
+    if not options.serve:
+        build(ROOT, BOOK, options.require_live)
+        print(f"The book is in {BOOK}. Put that folder on a web server, or add --serve.")
+        return
+    with server_for(BOOK, options.port) as server:
+        build(ROOT, BOOK, options.require_live)
+        address = f"http://127.0.0.1:{server.server_port}/"
+        print(f"The book is at {address}\nCtrl-C here ends it.", flush=True)
+        if not options.no_browser:
+            open_in_browser(address)
+        with suppress(KeyboardInterrupt):
+            server.serve_forever()
 
 
 if __name__ == "__main__":

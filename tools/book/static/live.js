@@ -1,0 +1,166 @@
+// Puts a button under each explorer's still, and an editor in each exercise. All else waits until
+// the reader asks. This is no module, so that it can speak up on a page that is opened as a file.
+
+const STATIC = new URL(".", document.currentScript.src);
+
+function make(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const sourceOf = (cell) => cell.querySelector(".cell_input pre").textContent.trimEnd();
+
+// A row of buttons, with a place for progress and for what went wrong.
+class Bar {
+  meter = make("progress", { hidden: true });
+  words = make("span", { role: "status" });
+
+  constructor(...buttons) {
+    this.node = make("div", { className: "live-bar" }, ...buttons, this.meter, this.words);
+  }
+
+  // `share` is how much is done, or null if that is not known. Without it nothing is under way.
+  say = (words, share) => {
+    this.words.textContent = words;
+    this.meter.hidden = share === undefined;
+    if (share) this.meter.value = share;
+    else this.meter.removeAttribute("value");
+  };
+}
+
+let failedImports = 0;
+
+async function loadHost() {
+  if (location.protocol === "file:") {
+    throw new Error("This needs a web server. On your own machine: python start.py book --serve");
+  }
+  // A browser remembers a module that failed, but not under another address.
+  const retry = failedImports ? `?${failedImports}` : "";
+  return import(new URL(`host.js${retry}`, STATIC)).catch(() => {
+    failedImports++;
+    throw new Error("The page's scripts did not arrive. Check the connection, and reload the page.");
+  });
+}
+
+function offerExplorer(cell, key) {
+  const button = make("button", {}, "Make it live");
+  const bar = new Bar(button);
+  const place = make("div", { className: "live-place" });
+  cell.append(place, bar.node);
+  button.onclick = async () => {
+    button.disabled = true;
+    try {
+      bar.say("Loading…", null);
+      const host = await loadHost();
+      await host.explore(key, sourceOf(cell), place, bar.say, (words) => {
+        cell.classList.remove("is-live");
+        bar.say(words);
+      });
+      const { top, bottom } = cell.getBoundingClientRect();
+      cell.classList.add("is-live");
+      bar.say("");
+      // Unless the reader has read on meanwhile.
+      if (top < innerHeight && bottom > 0) place.scrollIntoView({ block: "nearest", behavior: "instant" });
+    } catch (error) {
+      bar.say(`It stays a still. ${error.message}`);
+    }
+    button.disabled = false;
+  };
+}
+
+function offerExercise(cell, earlier) {
+  const blank = sourceOf(cell);
+  const key = blank.match(/check\("(.+?)"/)[1];
+  const [check, stop, reset] = ["Check", "Stop", "Start over"].map((s) => make("button", {}, s));
+  const bar = new Bar(check, stop, reset);
+  const editor = new Editor(key, blank, bar.say);
+  const [printed, verdict] = [make("pre"), make("pre", { role: "status" })];
+  const place = make("div", { className: "live-place" });
+  cell.classList.add("is-live");
+  cell.append(editor.node, bar.node, make("div", { className: "live-outcome" }, printed, verdict), place);
+  stop.hidden = true;
+
+  check.onclick = async () => {
+    check.disabled = true;
+    printed.textContent = verdict.textContent = "";
+    try {
+      bar.say("Loading…", null);
+      const host = await loadHost();
+      Object.assign(stop, { hidden: false, onclick: host.stop });
+      const outcome = await host.answer(key, editor.node.value, earlier, place, bar.say);
+      printed.textContent = outcome.printed;
+      verdict.textContent = outcome.message ?? "";
+      verdict.dataset.status = outcome.status ?? "";
+      bar.say(outcome.status || outcome.frame ? "" : "It ran, but its last line is not the check.");
+    } catch (error) {
+      bar.say(error.message);
+    }
+    [check.disabled, stop.hidden] = [false, true];
+  };
+  editor.onRun = () => check.click();
+  reset.onclick = () => confirm(`Throw away your answer to ${key}?`) && editor.set(blank);
+}
+
+// A box for Python, which keeps its text in this browser.
+class Editor {
+  constructor(exercise, blank, say) {
+    Object.assign(this, { key: `nsopt_lite answer ${exercise}`, blank, say });
+    this.node = make("textarea", { className: "live-editor", spellcheck: false, wrap: "off" });
+    this.node.setAttribute("autocapitalize", "off");
+    this.node.setAttribute("autocorrect", "off");
+    this.node.ariaLabel = `Your answer to ${exercise}. Shift+Enter checks it. Esc, then Tab, leaves.`;
+    this.node.addEventListener("input", () => this.set(this.node.value));
+    this.node.addEventListener("keydown", (event) => this.onKey(event));
+    // Or a second tab would write its older text over the newer.
+    addEventListener("storage", ({ key }) => key === this.key && this.load());
+    this.load();
+  }
+
+  load() {
+    try {
+      this.show(localStorage.getItem(this.key) ?? this.blank);
+    } catch {
+      this.show(this.blank);
+    }
+  }
+
+  show(text) {
+    if (this.node.value !== text) this.node.value = text;
+    this.node.rows = text.split("\n").length + 1;
+  }
+
+  set(text) {
+    this.show(text);
+    try {
+      if (text === this.blank) localStorage.removeItem(this.key);
+      else localStorage.setItem(this.key, text);
+    } catch {
+      this.say("This browser does not let the page keep your answer. Copy it before you leave.");
+    }
+  }
+
+  onKey(event) {
+    const { key, shiftKey, ctrlKey, metaKey } = event;
+    const line = this.node.value.slice(0, this.node.selectionStart).split("\n").at(-1);
+    const isLeaving = this.lastKey === "Escape" || shiftKey;
+    const hasSelection = this.node.selectionStart !== this.node.selectionEnd;
+    this.lastKey = key;
+    // This old command is still the only way to type for the reader that Ctrl+Z can undo.
+    const type = (text) => document.execCommand("insertText", false, text);
+    if (key === "Enter" && (shiftKey || ctrlKey || metaKey)) this.onRun();
+    else if (key === "Enter") type(`\n${line.match(/^ */)[0]}${/:\s*$/.test(line) ? "    " : ""}`);
+    else if (key === "Tab" && !isLeaving && !hasSelection) type("    ");
+    else return;
+    event.preventDefault();
+  }
+}
+
+addEventListener("DOMContentLoaded", () => {
+  const earlier = [];
+  document.querySelectorAll(".cell:has(.cell_input)").forEach((cell, index) => {
+    if (cell.matches(".tag_exercise")) return offerExercise(cell, [...earlier]);
+    if (cell.matches(".tag_explorer")) offerExplorer(cell, `${index}`);
+    earlier.push(sourceOf(cell));
+  });
+});
