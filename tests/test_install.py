@@ -8,6 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import nbformat
@@ -15,6 +16,7 @@ import pytest
 from course import ROOT
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
+from packaging.requirements import Requirement
 
 from tools.chapters import find
 
@@ -37,6 +39,25 @@ print(json.dumps({
     "still": explorer._repr_mimebundle_()[0]["image/png"][:11],
 }))
 """
+WITH_OLD_WIDGETS = """
+import sys, types
+import ipywidgets
+import nsopt_lite as ns
+
+# All that anywidget asks of Colab.
+sys.modules["google.colab.output"] = types.SimpleNamespace(
+    enable_custom_widget_manager=lambda: None,
+    _widgets=types.SimpleNamespace(_installed_url="manager.js"),
+)
+assert ipywidgets.__version__ == "7.7.1"
+explorer = ns.explore("|x| + 2|y|", (1.3, 0.4))
+explorer.controls["trial"].value = 2
+explorer.controls["play"].playing = True
+assert explorer.caption.startswith("Trial 2 of")
+assert explorer.frame()["controls"]["play"]["playing"]
+explorer
+"""
+VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 def run(*command, cwd=None):
@@ -71,6 +92,12 @@ def source(tmp_path_factory):
     return copy
 
 
+def kernel(python):
+    manager = KernelManager(kernel_name="python3")
+    manager.kernel_spec.argv[0] = str(python)
+    return manager
+
+
 def check_outside_the_checkout(python, folder):
     """Solve, draw, and run a copied chapter. Return where pip says that the package came from."""
     seen = json.loads(run(python, "-c", USE, cwd=folder))
@@ -81,16 +108,14 @@ def check_outside_the_checkout(python, folder):
     assert "pointermove" in seen["script"]
 
     pip(python, "install", "--no-compile", "ipykernel")
-    manager = KernelManager(kernel_name="python3")
-    manager.kernel_spec.argv[0] = str(python)
     notebook = nbformat.read(shutil.copy(find("1"), folder), as_version=4)
     notebook.cells.append(nbformat.v4.new_code_cell("print(ns.__file__)"))
-    NotebookClient(notebook, manager, startup_timeout=300).execute(
+    NotebookClient(notebook, kernel(python), startup_timeout=300).execute(
         cwd=str(folder), env=VARIABLES, cleanup_kc=True
     )
     assert notebook.cells[-1].outputs[0].text.startswith(str(python.parents[1]))
     kinds = [set(out.get("data", ())) for cell in notebook.cells for out in cell.get("outputs", [])]
-    assert any({"image/png", "application/vnd.jupyter.widget-view+json"} <= kind for kind in kinds)
+    assert any({"image/png", VIEW} <= kind for kind in kinds)
     return seen["origin"]
 
 
@@ -113,3 +138,23 @@ def test_a_git_url(python, source, tmp_path):
     pip(python, "uninstall", "--yes", "nsopt_lite")
     pip(python, "install", "--no-compile", f"git+{source.as_uri()}")
     assert check_outside_the_checkout(python, tmp_path)["vcs_info"]["vcs"] == "git"
+
+
+def test_the_ipywidgets_that_colab_has(python, tmp_path):
+    """It goes in a folder of its own, ahead of the environment that runs the tests."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    (wanted,) = (Requirement(line) for line in project["dependencies"] if "ipywidgets" in line)
+    assert "7.7.1" in wanted.specifier  # or pip would replace it
+    old = ["ipywidgets==7.7.1", "ipython_genutils"]
+    pip(python, "install", "--no-compile", "--no-deps", "--target", tmp_path, *old)
+
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(WITH_OLD_WIDGETS)])
+    client = NotebookClient(notebook, kernel(sys.executable), startup_timeout=300)
+    # As an editor that names no cell.
+    client.on_cell_execute = lambda **_: setattr(client.kc, "allow_stdin", True)
+    client.execute(cwd=str(ROOT), env=VARIABLES | {"PYTHONPATH": str(tmp_path)}, cleanup_kc=True)
+    still, view = (out for out in notebook.cells[0].outputs if out.output_type == "display_data")
+    assert "image/png" in still.data
+    assert VIEW not in still.data
+    assert VIEW in view.data
+    assert view.metadata[VIEW] == {"colab": {"custom_widget_manager": {"url": "manager.js"}}}

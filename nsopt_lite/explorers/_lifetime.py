@@ -14,11 +14,20 @@ from ipywidgets import Widget
 _cells: dict[Any, set[str]] = {}
 
 
-def running_cell() -> str | None:
-    """The id of the running cell. An editor says which that is, and a batch run does not."""
+def _request() -> dict[str, Any]:
+    """The message that the kernel is answering."""
     shell: Any = get_ipython()
-    request = shell.get_parent() if hasattr(shell, "get_parent") else {}
-    return request.get("metadata", {}).get("cellId")
+    return shell.get_parent() if hasattr(shell, "get_parent") else {}
+
+
+def running_cell() -> str | None:
+    """The id of the running cell. JupyterLab says which that is, and a batch run does not."""
+    return _request().get("metadata", {}).get("cellId")
+
+
+def is_in_editor() -> bool:
+    """Not every editor names the cell. But it offers to answer `input`, unlike a batch run."""
+    return bool(running_cell() or _request().get("content", {}).get("allow_stdin"))
 
 
 def note_cell(explorer: Any) -> None:

@@ -9,12 +9,13 @@ from typing import Any
 import anywidget
 import ipywidgets as widgets
 from IPython.display import display
-from traitlets import Unicode
+from traitlets import Bool, Unicode, link
 
 from ..plots._frame import as_json
 from ..plots._picture import WIDTH
+from ._controls import Control
 from ._explorer import Explorer
-from ._lifetime import note_cell, running_cell
+from ._lifetime import is_in_editor, note_cell
 
 _FRONT = Path(__file__).parent / "front"
 _VIEW = "application/vnd.jupyter.widget-view+json"
@@ -43,6 +44,17 @@ class Canvas(anywidget.AnyWidget):
     backdrop = Unicode().tag(sync=True)
     key = Unicode().tag(sync=True)  # its own model's id, which its still carries too
     how_to_wake = Unicode(HOW_TO_WAKE).tag(sync=True)
+
+
+def _twin(control: Control) -> Any:
+    state = control.state()
+    if control.kind != "Play" or hasattr(widgets.Play, "playing"):
+        return getattr(widgets, control.kind)(**state)
+    # ipywidgets 7, which Colab has, keeps this trait private.
+    twin = widgets.Play(_playing=state.pop("playing"), **state)
+    twin.add_traits(playing=Bool())
+    link((twin, "_playing"), (twin, "playing"))
+    return twin
 
 
 class ExplorerWidget(widgets.VBox):
@@ -104,7 +116,7 @@ class ExplorerWidget(widgets.VBox):
         """An ipywidget for each control. Changing either changes the other."""
         twins = {}
         for name, control in self._explorer.controls.items():
-            twin = twins[name] = getattr(widgets, control.kind)(**control.state())
+            twin = twins[name] = _twin(control)
             twin.layout.display = "none" if control.is_hidden else None
             twin.observe(partial(self._on_twin, name), list(control.state()))
             twin.layout.observe(partial(self._on_display, control), "display")
@@ -149,16 +161,19 @@ class ExplorerWidget(widgets.VBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         still, metadata = self._explorer.still(f"A still. {HOW_TO_WAKE}")._repr_mimebundle_()
         view = {_VIEW: {"version_major": 2, "version_minor": 0, "model_id": self.model_id}}
-        return {**view, **still, "text/plain": repr(self)}, metadata
+        # Colab draws a custom widget only if the output has the metadata that anywidget gives it.
+        _, for_host = self._canvas._repr_mimebundle_() or ({}, {})
+        return {**view, **still, "text/plain": repr(self)}, metadata | for_host
 
     def _ipython_display_(self) -> None:
         """An editor saves the view, and would later prefer it, dead, to a still in the same output.
 
-        So there the still is an output of its own, with the rules that show one of the two.
+        So there the still is an output of its own, with the rules that show one of the two. It
+        also stays in sight if the editor cannot draw the view at all.
         """
         note_cell(self)
         data, metadata = self._repr_mimebundle_()
-        if not running_cell():
+        if not is_in_editor():
             display(data, metadata=metadata, raw=True)
             return
         view = data.pop(_VIEW)
@@ -168,8 +183,8 @@ class ExplorerWidget(widgets.VBox):
             f'<img class="nsopt-still" data-key="{key}" width="{WIDTH}" '
             f'alt="{escape(self.caption)}" src="data:image/png;base64,{data["image/png"]}">'
         )
-        display(data, metadata=metadata, raw=True)
-        display({_VIEW: view, "text/plain": ""}, raw=True)
+        display(data, metadata={"image/png": metadata.pop("image/png")}, raw=True)
+        display({_VIEW: view, "text/plain": ""}, metadata=metadata, raw=True)
 
     def __repr__(self) -> str:
         return "<explorer: run this cell to drag it>"
