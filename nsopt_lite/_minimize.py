@@ -128,7 +128,7 @@ def minimize(
     method    A name in `METHODS`. None picks the best general one, now metric-bundle.
     jac       A function `jac(x, *args)` for the subgradient, if `fun` returns none. With neither,
               differences stand in, at n + 2 calls a point or more. The verdict is then checked
-              against values of f, and the certificate is approximate.
+              against values of f, and the certificate is approximate. A row or a column will do.
     bounds    A pair (low, high) for each variable, with None for an open side, or SciPy's `Bounds`.
               f is never called outside them, and x0 is moved to the nearest point inside.
               kelley and level-bundle need finite ones. A method that cannot honour them refuses.
@@ -137,7 +137,10 @@ def minimize(
               "x + 2y <= 1"; one, or a list. x0 need not satisfy them. Only the default takes them.
     tol       The tolerance of the method's own stopping test.
     callback  Called after each serious step as `callback(x)`, or with an `OptimizeResult` if its
-              one parameter is named `intermediate_result`. It may raise StopIteration.
+              one parameter is named `intermediate_result`. It may raise StopIteration. One that
+              needs two arguments gets both, and may return True instead.
+    hess, hessp
+              Not used, with a warning.
     options   `maxfev`, the most calls of `fun` (5,000), and those of `help(METHODS[name])`.
               SciPy's `maxiter`, `maxfun`, `gtol`, `disp` and `return_all` work too.
               With `keep_trace` False, a long run keeps no steps, and so needs little memory.

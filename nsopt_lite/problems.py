@@ -1,7 +1,13 @@
 """The standard test problems: `get("cb2")`, or `get("chained_lq", n=100)`.
 
-`CLASSIC` names the 25 problems of fixed size, in the order of the NCVX paper's Table 5.1.
-`SCALABLE` names the 12 that take a dimension `n`. `CONSTRAINED` names those with constraints.
+`CLASSIC` names the 25 of Lukšan and Vlček (2000), in the order of the NCVX paper's Table 5.1.
+`SCALABLE` names the 12 that take a dimension `n`: ten of Haarala, Miettinen and Mäkelä (2004), and
+Nesterov's two Chebyshev–Rosenbrock functions. `CONSTRAINED` names those with constraints.
+
+- `colville1`, `hs78` and `shell_dual` are unbounded below, and their `f_star` is a local minimum.
+- For `el_attar` and `gill`, `f_star` is the best value known.
+- For `chained_mifflin2` it is known at n = 2, 5, 10, 20, 50, 100, 200, 500 and 1,000, else None.
+- `mifflin2`, `chained_mifflin2` and `steiner2` are convex, although often listed as nonconvex.
 """
 
 from collections.abc import Callable

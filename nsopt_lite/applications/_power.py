@@ -53,6 +53,7 @@ class PowerMarket:
         return plan
 
     def cost_of(self, plan: Matrix) -> float:
+        """What it costs to run the plants by that plan for the day."""
         return float(self.hours * self.cost @ np.sum(plan, axis=1))
 
     def __call__(self, prices: ArrayLike) -> tuple[float, Vector]:

@@ -7,7 +7,7 @@ from scipy.optimize import OptimizeResult
 
 
 class Result(OptimizeResult):
-    """SciPy's `OptimizeResult`, with a `trace` of steps and a `certificate`.
+    """SciPy's `OptimizeResult`, with a `trace` of steps, a `certificate`, and the `method` used.
 
     `x` is the point that passed the stopping test, the best center if the callback stopped the run,
     and otherwise the best point seen. `fun` and `jac` are the value and a subgradient there. `nfev`

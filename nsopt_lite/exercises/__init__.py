@@ -17,6 +17,8 @@ _CHECKS = {name: check for chapter in _CHAPTERS for name, check in chapter.CHECK
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
+    """Its `status` is "right", "wrong" or "not attempted", and its `message` says why."""
+
     status: Literal["right", "wrong", "not attempted"]
     message: str
 

@@ -107,7 +107,11 @@ class SplitModel:
         return multipliers if gamma else None
 
     def trajectory(self) -> Trajectory:
-        """The proximal trajectory: the solutions d_γ for all γ ≥ 0, by their breakpoints."""
+        """The proximal trajectory: the solutions d_γ for all γ ≥ 0, by their breakpoints.
+
+        It is exact up to rounding. Where a cut of I+ and one of I− agree to ten digits or more,
+        rounding decides where the edge of S lies, and `solve` may place it differently.
+        """
         return follow(self._constraints)
 
     def aggregate(self, solution: Solution) -> "SplitModel":

@@ -1,4 +1,4 @@
-"""Pictures. Each is described once, as a `Scene`, which matplotlib or a browser then draws."""
+"""Pictures. Each is described once, as a scene, which matplotlib or a browser then draws."""
 
 from ._charts import beside, curves, paths
 from ._line import cuts_on_a_line

@@ -25,6 +25,7 @@ class Picture:
         return self._scene.words
 
     def figure(self, *, caption: bool = True) -> "Figure":
+        """A matplotlib figure, which `savefig` can write as a PDF or an SVG."""
         from ._figure import draw  # scenes are also drawn where there is no matplotlib
 
         return draw(self._scene, WIDTH, caption, self._footer)

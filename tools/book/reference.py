@@ -35,8 +35,12 @@ def _module(module: ModuleType) -> Iterator[str]:
         if inspect.isclass(value) or inspect.isfunction(value):
             yield from _entry("##", name, value)
         if inspect.isclass(value):
-            for member, part in _members(value):
-                yield from _entry("###", f"{name}.{member}", part)
+            members = dict(_members(value))
+            if plain := [f"`{member}`" for member, part in members.items() if not part.__doc__]:
+                yield f"> It also has {', '.join(plain)}."
+            for member, part in members.items():
+                if part.__doc__:
+                    yield from _entry("###", f"{name}.{member}", part)
         if isinstance(value, tuple):
             yield f"## `{name}`\n\n" + ", ".join(f"`{item}`" for item in value)
 

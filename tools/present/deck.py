@@ -58,7 +58,7 @@ def _marked(cell: NotebookNode, section: str) -> Iterator[NotebookNode]:
         kind, headline, own_words = mark.groups("")
         if headline:
             yield _headline(headline, _section(cell.source[: mark.start()], section))
-        words = f"{own_words}\n\n{cell.source[mark.end() : end]}".strip()
+        words = f"{own_words.strip()}\n\n{cell.source[mark.end() : end].strip()}".strip()
         if kind == "slide" and words:
             yield _words(words, cell)
 

@@ -151,7 +151,8 @@ resize();
 show();
 
 // For whoever prints or measures the slides.
-const hasRawFormula = (part) => /\$[^$]+\$/.test(part.textContent) && !part.querySelector("mjx-container, code");
+const hasRawFormula = (part) =>
+  [...part.querySelectorAll(".formula-unbroken")].some((span) => !span.querySelector("mjx-container"));
 window.slides = {
   isComplete: () =>
     stage.checkVisibility() &&
