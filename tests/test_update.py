@@ -136,6 +136,7 @@ def bare_git(monkeypatch, tmp_path):
     for variable in list(os.environ):
         if variable.startswith("GIT_"):
             monkeypatch.delenv(variable)
+    monkeypatch.delenv("JUPYTERHUB_USER", raising=False)
     settings = tmp_path / "gitconfig"
     settings.write_text("[user]\nuseConfigOnly = true\n")
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", str(settings))
@@ -165,6 +166,16 @@ def assert_updated(student, course, said):
     assert files(student) == {**files(course), TWO: ANSWERED, NEW_TWO: files(course)[TWO]}
     assert POINTER in said
     git(student, "merge-base", "--is-ancestor", git(course, "rev-parse", "HEAD").strip(), "HEAD")
+
+
+def pull_into_a_conflict(student, how):
+    if how == "stash":
+        git(student, "stash")
+        git(student, "pull")
+        git(student, "stash", "pop", check=False)
+    else:
+        commit(student, {})
+        git(student, "pull", how, check=False)
 
 
 def test_the_source_is_ascii():
@@ -305,15 +316,38 @@ def test_a_shallow_clone_with_windows_line_ends(course, tmp_path):
     assert status(folder) == []
 
 
+def test_after_nbgitpuller_every_correction_still_arrives(course, tmp_path):
+    commit(course, {".gitattributes": (ROOT / ".gitattributes").read_bytes()})
+    folder = tmp_path / "hub"
+    git(tmp_path, "clone", "--depth=1", course.as_uri(), folder)
+    work = {ONE: run_and_saved(chapter(1)), TWO: ANSWERED}
+    commit(course, {ONE: chapter(2), TWO: chapter(2), "lib/code.py": b"two\n"})
+
+    # What nbgitpuller does when a student follows its link again.
+    commit(folder, work)
+    git(folder, "fetch")
+    git(folder, "merge", "-Xours", "origin/main")
+    assert files(folder) == {**files(course), **work}
+
+    said = update(folder, JUPYTERHUB_USER="ada")
+    assert_updated(folder, course, said)
+    assert "Restart the kernels" in said
+    assert "start.py" not in said
+    assert "Nothing new" not in said
+
+
+@pytest.mark.parametrize("how", ["--no-rebase", "--rebase", "stash"])
+def test_the_cure_works_where_git_leaves_a_chapter_whole(course, student, how):
+    write(student, {".git/info/attributes": (ROOT / ".gitattributes").read_bytes()})
+    pull_into_a_conflict(student, how)
+    assert b"<<<<<<<" not in files(student)[ONE]
+    follow(student, refusal(student))
+    assert_updated(student, course, update(student))
+
+
 @pytest.mark.parametrize("how", ["--no-rebase", "--rebase", "stash"])
 def test_the_cure_for_a_conflict_works(course, student, how):
-    if how == "stash":
-        git(student, "stash")
-        git(student, "pull")
-        git(student, "stash", "pop", check=False)
-    else:
-        commit(student, {})
-        git(student, "pull", how, check=False)
+    pull_into_a_conflict(student, how)
     assert b"<<<<<<<" in files(student)[ONE]
     follow(student, refusal(student))
     said = update(student)

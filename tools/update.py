@@ -383,7 +383,9 @@ def report(updated: list[str], kept: list[str]) -> None:
         print(f"{'Updated' if (ROOT / path).exists() else 'Removed'} {path}")
     if others := len(updated) - len(chapters):
         print(f"Updated {others} of the course's supporting files.")
-    if updated:
+    if updated and "JUPYTERHUB_USER" in os.environ:  # there start.py would start a second server
+        print("Restart the kernels that are running.")
+    elif updated:
         print("If JupyterLab is running, restart it with `python start.py`.")
     if chapters:
         print("If an updated chapter is open, close it without saving, and reopen it.")
@@ -414,8 +416,8 @@ def update() -> None:
     wanted = [editions for editions in course if editions in changed or may_be_behind(editions)]
     updated, kept = update_files(wanted, renames(base, tip))
     report(updated, kept)
-    if base == tip:
-        print("Nothing new has been published.")
+    if base == tip:  # nbgitpuller, say, has moved git's records already
+        print("The update is complete." if updated else "Nothing new has been published.")
         return
 
     # Step 2: git's records. Until HEAD moves, the next run repeats all of the above.
