@@ -5,7 +5,6 @@ python -m benchmarks.solvers [SECTION ...]     of field, default, constraints an
 
 import argparse
 import re
-import resource
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -58,6 +57,8 @@ def _weighed(task: Callable[..., Any], *arguments: Any) -> tuple[Any, float, flo
         status = Path("/proc/self/status")  # Linux's ru_maxrss would include the parent's peak
         if status.exists():
             return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1024
+        import resource  # Windows lacks it, and the tests import this module there too
+
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
     before = peak()
