@@ -2,8 +2,8 @@
 
 python start.py [Jupyter arguments]       open the course in JupyterLab
 python start.py update                    bring in our corrections, and keep your own work
-python start.py present 10                show that chapter as slides, with live explorers
-python start.py book                      build the course as static HTML, in build/book
+python start.py present 10 [--pdf]        show that chapter as slides, or write them as a PDF
+python start.py book [--serve]            build the live web book in build/book, and show it
 python start.py figures                   draw the pictures in figures/ again
 python start.py test [pytest arguments]   run every test, the notebooks included
 python start.py refresh [notebooks]       run the notebooks and store their outputs in them
@@ -76,8 +76,9 @@ def module_and_arguments(arguments: list[str]) -> list[str]:
 
 
 def own_variables(module: str) -> dict[str, str]:
-    if module == "pytest":  # its workers fill the cores already
-        return {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")}
+    if module == "pytest":  # its workers fill the cores already, and pass Greek through pipes
+        threads = os.environ.get("OPENBLAS_NUM_THREADS", "1")
+        return {"OPENBLAS_NUM_THREADS": threads, "PYTHONUTF8": "1"}
     if module == "jupyterlab":
         folders = [os.environ.get("JUPYTER_CONFIG_PATH"), SERVER_SETTINGS]
         return {"JUPYTER_CONFIG_PATH": os.pathsep.join(filter(None, folders))}

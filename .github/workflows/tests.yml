@@ -34,8 +34,6 @@ jobs:
       # Without a browser or pip's index, the tests that need them fail instead of skipping.
       NSOPT_REQUIRE_BROWSER: "1"
       NSOPT_REQUIRE_INDEX: "1"
-      # Tests read Greek letters through pipes, which on Windows would have the local code page.
-      PYTHONUTF8: "1"
     steps:
       - uses: actions/checkout@v5
         with:

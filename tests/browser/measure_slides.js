@@ -17,10 +17,11 @@
       .nsopt-row > *, .nsopt-legend > *, .nsopt-caption`).filter((part) => part.textContent.trim());
     const planes = all(".nsopt-plane").map((p) => Math.min(box(p).width, box(p).height));
     const isWrapped = (pre) => {
-      const [range, lines] = [new Range(), pre.textContent.trimEnd().split("\n").length];
-      range.selectNodeContents(pre);
-      const rows = [...range.getClientRects()].filter((row) => row.width > 1);
-      return rows.length > lines && !pre.children.length;
+      const height = pre.offsetHeight;
+      pre.style.whiteSpace = "pre";
+      const unwrapped = pre.offsetHeight;
+      pre.style.whiteSpace = "";
+      return height > unwrapped;
     };
     const faults = [
       ...(main.scrollHeight > main.clientHeight + 1 ? ["scrolls down"] : []),

@@ -199,7 +199,7 @@ def test_keys_reach_the_picture_and_not_the_notebook(page, sandbox):
 
 def test_a_formula_is_typed_key_by_key(page, sandbox):
     box = sandbox.get_by_role("textbox")
-    box.press("Control+a")
+    box.press("ControlOrMeta+a")
     page.keyboard.type("|x-5| + |y-5|7")
     for key in "Backspace", "Enter", "Tab":
         page.keyboard.press(key)

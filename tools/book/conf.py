@@ -1,7 +1,7 @@
 """Sphinx's settings."""
 
 project = html_title = "Nonsmooth optimization"
-extensions = ["myst_nb", "sphinx-mathjax-offline"]
+extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.githubpages"]
 include_patterns = [
     "index.md",
     "README.md",

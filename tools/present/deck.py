@@ -14,6 +14,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from IPython.core.latex_symbols import latex_symbols
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
@@ -85,7 +86,13 @@ def _section(text: str, before: str) -> str:
 
 def _headline(words: str, section: str, level: str = "##") -> NotebookNode:
     size = "#" if level == "#" else "##"
-    return new_markdown_cell(f"{size} {words.strip()}", metadata={"section": section})
+    return new_markdown_cell(f"{size} {words.strip()}", metadata={"section": _plain(section)})
+
+
+def _plain(heading: str) -> str:
+    """For the footer, which is not typeset."""
+    spelled = re.sub(r"\\[a-zA-Z]+", lambda name: latex_symbols.get(name[0], name[0]), heading)
+    return re.sub(r"[$`]", "", spelled.replace("^2", "²"))
 
 
 def _words(words: str, cell: NotebookNode) -> NotebookNode:

@@ -129,8 +129,13 @@ export class Explorer {
     const layout = [node.clientWidth, node.dataset.layout].join();
     this.words.style.minHeight = layout === this.layout ? `${this.words.offsetHeight}px` : "";
     this.layout = layout;
-    for (const panel of this.panels) if (panel.data) panel.measure(scale);
-    this.draw();
+    // Drawing may change the legend, and with it the room that the panels had.
+    for (let passes = 0, height; passes < 3 && height !== this.words.offsetHeight; passes++) {
+      height = this.words.offsetHeight;
+      if (passes) this.words.style.minHeight = `${height}px`;
+      for (const panel of this.panels) if (panel.data) panel.measure(scale);
+      this.draw();
+    }
   }
 
   draw(answered) {

@@ -49,7 +49,7 @@ function show() {
   slides.forEach((slide, index) => {
     slide.inert = slide !== now.slide;
     chapter = slide.querySelector("h1")?.innerText ?? chapter;
-    const section = slide.firstChild.dataset.section?.replace(/[$\\`]/g, "");
+    const section = slide.firstChild.dataset.section;
     const [place, number] = slide.lastChild.children;
     place.textContent = slide.querySelector("h1") ? "" : [chapter, section].filter(Boolean).join("  ·  ");
     number.textContent = `${index + 1} / ${slides.length}`;
