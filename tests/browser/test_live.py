@@ -14,7 +14,7 @@ import nsopt_lite as ns
 from tools.cells import run_cell
 from tools.lab import chromium, handle_position
 
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=60_000)
 NUMBER = re.compile(r"−?\d+(?:\.\d+)?(?:e−?\d+)?")
 NOTE_REQUESTS = """
     window.sent = [];
@@ -24,7 +24,13 @@ NOTE_REQUESTS = """
         if (name === "request") sent.push(request);
         post.call(this, data);
     };"""
-IS_AT_REST = "cell => cell.querySelector('.nsopt-picture').dataset.busy === 'false'"
+# Python takes seconds to start, so the page keeps its own, and takes over another chapter's article.
+TURN_TO = """async file => {
+    const other = new DOMParser().parseFromString(await (await fetch(file)).text(), "text/html");
+    document.querySelector("article").replaceWith(other.querySelector("article"));
+    dispatchEvent(new Event("DOMContentLoaded"));
+}"""
+IS_AT_REST = "cell => cell.querySelector('.nsopt-picture').dataset.busy !== 'true'"
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +52,7 @@ def new_page(server):
 
         def new_page(**device):
             page = browser.new_page(**{"viewport": {"width": 1366, "height": 650}} | device)
-            page.set_default_timeout(240_000)
+            page.set_default_timeout(60_000)
             page.add_init_script(NOTE_REQUESTS)
             page.trouble = []
             page.on("pageerror", lambda error: page.trouble.append(error))
@@ -81,20 +87,26 @@ def agrees(cell, twin):
         twin.receive(request)
     assert (cell.locator(".nsopt-error").text_content(), twin.error) == ("", None)
     shown = cell.locator(".nsopt-caption").text_content().replace("\xa0", " ").replace("\u2060", "")
-    assert NUMBER.sub("#", shown) == NUMBER.sub("#", twin.caption.replace("_γ", "γ"))
-    theirs, ours = (
-        [float(number.replace("−", "-")) for number in NUMBER.findall(caption)]
-        for caption in (shown, twin.caption)
+    # How long a run goes on depends on rounding.
+    there, here = (
+        re.sub(r"(Trial \d+) of \d+", r"\1", caption)
+        for caption in (shown, twin.caption.replace("_γ", "γ"))
     )
-    assert theirs == pytest.approx(ours, rel=0.01, abs=1e-6), (shown, twin.caption)
+    assert NUMBER.sub("#", there) == NUMBER.sub("#", here)
+    assert numbers(there) == pytest.approx(numbers(here), rel=0.01, abs=1e-6), (there, here)
+
+
+def numbers(caption):
+    return [float(number.replace("−", "-")) for number in NUMBER.findall(caption)]
 
 
 def drag(cell):
-    """Its last handle, or its first slider if it has none."""
+    """Its last handle. Some have none, and are worked by a slider or by a click."""
     page, handles = cell.page, cell.locator("[data-handle]")
+    if not handles.count() and (sliders := cell.get_by_role("slider")).count():
+        return sliders.first.press("ArrowLeft")
     if not handles.count():
-        cell.locator("input[type=range]:visible").first.press("ArrowLeft")
-        return
+        return cell.locator(".nsopt-plane").first.click(position={"x": 90, "y": 130})
     x, y = handle_position(cell, handles.last.get_attribute("data-handle"))
     page.mouse.move(x, y)
     page.mouse.down()
@@ -104,7 +116,10 @@ def drag(cell):
 
 @pytest.mark.parametrize("number", range(len(CHAPTERS)))
 def test_each_explorer_says_what_it_does_in_a_kernel(page, server, number):
-    open_chapter(page, server, number)
+    if not page.url.startswith("http"):
+        open_chapter(page, server, number)
+    else:
+        page.evaluate(TURN_TO, f"{CHAPTERS[number].stem}.html")
     sources = [cell.source for cell in explorer_cells(CHAPTERS[number])]
     assert page.locator(".tag_explorer").count() == len(sources) > 0
     for cell, source in zip(page.locator(".tag_explorer").all(), sources):
@@ -213,7 +228,6 @@ def test_an_answer_is_checked_kept_and_can_be_stopped(page, server):
 
 
 def test_every_printed_solution_passes_and_every_method_solves(page, server):
-    """All through one page's Python, since each takes seconds to start."""
     open_chapter(page, server, 1)
     run = """async ([source, earlier]) => {
         const { answer } = await import("../_static/host.js");

@@ -17,6 +17,7 @@ async function fetchParts() {
   };
   const get = async (file, cache) => {
     const response = await fetch(new URL(file, FOLDER), { cache, signal: abort.signal });
+    if (!response.ok && cache === "force-cache") return get(file, "reload"); // it keeps errors too
     if (!response.ok) throw new Error(`the server answered ${response.status}`);
     return response;
   };

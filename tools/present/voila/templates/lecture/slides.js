@@ -151,15 +151,10 @@ resize();
 show();
 
 // For whoever prints or measures the slides.
-const hasRawFormula = (part) =>
-  [...part.querySelectorAll(".formula-unbroken")].some((span) => !span.querySelector("mjx-container"));
+const AWAITED = `.scene:not(:has(.nsopt)), .formula-unbroken:not(:has(mjx-container)),
+  :is(.picture, .printed):not(:has(pre, .jp-OutputArea-output))`;
 window.slides = {
-  isComplete: () =>
-    stage.checkVisibility() &&
-    [...stage.querySelectorAll(".picture, .printed")].every(
-      (part) => part.firstElementChild.offsetHeight > 20,
-    ) &&
-    ![...stage.querySelectorAll("header, .words")].some(hasRawFormula),
+  isComplete: () => stage.checkVisibility() && !stage.querySelector(AWAITED),
   async settle() {
     await document.fonts.ready;
     resize();
