@@ -1,10 +1,11 @@
-"""From a pointer move to new pixels: the explorer in JupyterLab, against `interact` and the web book.
+"""From a pointer move to new pixels: an explorer in JupyterLab, `interact`, and the web book.
 
 All do the same mathematics, reuse the same contours, and draw the same scene at twice the
 screen's resolution. `interact` draws it with matplotlib. Each time runs from the browser's pointer
 event until the new picture has been decoded and painted: the whole picture, with its caption, and
-not just the handle, which does not wait for Python. The book is the one that `start.py book` last built,
-and its explorers are chapter 10's, which are the two here.
+not just the handle, which does not wait for Python.
+
+The book is the one that `start.py book` last built. Its chapter 10 has these two explorers.
 
 python -m benchmarks.frames [stock]    with "stock", the server lacks start.py's settings
 """

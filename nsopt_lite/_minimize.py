@@ -128,7 +128,8 @@ def minimize(
     method    A name in `METHODS`. None picks the best general one, now metric-bundle.
     jac       A function `jac(x, *args)` for the subgradient, if `fun` returns none. With neither,
               differences stand in, at n + 2 calls a point or more. The verdict is then checked
-              against values of f, and the certificate is approximate. A row or a column will do.
+              against values of f, and the certificate is approximate. `jac` may return a row or
+              a column.
     bounds    A pair (low, high) for each variable, with None for an open side, or SciPy's `Bounds`.
               f is never called outside them, and x0 is moved to the nearest point inside.
               kelley and level-bundle need finite ones. A method that cannot honour them refuses.

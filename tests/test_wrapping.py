@@ -20,6 +20,12 @@ def test_a_formula_breaks_only_between_things_and_outside_brackets():
         r"{}\quad e_{i=1}",
         r"{}\le f",
     ]
+    assert pieces(r"$$g_- = \lbrace a + b : c \text{ is} \rbrace$$") == [
+        "g_-",
+        r"{}= \lbrace a + b",
+        "{}: c",
+        r"{}\text{ is} \rbrace",
+    ]
 
 
 @pytest.mark.parametrize("text", ["`$a$.`", "```\n$$a = b$$\n```", "# $a$.", r"\$5, or \$6."])

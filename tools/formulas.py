@@ -1,7 +1,7 @@
 """Let the formulas of a Markdown text wrap, on a phone or a slide. MathJax 3 never breaks one.
 
 A formula becomes nested boxes. A browser breaks a box only if it is wider than a line, so it breaks
-at the wide gaps first, then at the relations, and last between terms.
+at the wide gaps first, then at the relations, then between terms, and last before words.
 """
 
 import re
@@ -10,17 +10,21 @@ from itertools import pairwise
 from pathlib import Path
 
 STYLE = Path(__file__).with_suffix(".css")
+_WORDS = {":", r"\text"}  # a set that is described in words may break within its braces
 _LEVELS = (
     {r"\qquad"},
     {r"\quad"},
     {"=", "<", ">", r"\le", r"\ge", r"\lt", r"\gt", r"\approx", r"\subseteq", r"\supseteq"},
     {"+", "-"},
+    _WORDS,
 )
-_OPENING = {"{", "(", "[", r"\left", r"\begin", r"\lVert", r"\lvert", r"\langle", r"\lbrace"}
-_CLOSING = {"}", ")", "]", r"\right", r"\end", r"\rVert", r"\rvert", r"\rangle", r"\rbrace"}
+_GROUPS = {"{": "}", r"\left": r"\right", r"\begin": r"\end"}  # TeX cannot do without their ends
+_BRACKETS = {"(": ")", "[": "]"} | {
+    rf"\l{s}": rf"\r{s}" for s in ("Vert", "vert", "angle", "brace")
+}
 _JOIN = "{}"  # before a sign, it keeps the spacing of one that stands between two things
 _LONG = 60  # characters of TeX. A shorter formula within a sentence stays whole.
-_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
+_TOKEN = re.compile(r"[_^][-+]|\\[a-zA-Z]+|\\.|\S")
 _FORMULA = re.compile(
     r"(?P<other>(?s:```.*?```|<!--.*?-->)|`[^`\n]*`|^#.*|\\\$)"
     r"|\$\$(?P<displayed>[^$]+)\$\$"
@@ -72,14 +76,14 @@ def _pieces(tex: str, signs: set[str]) -> list[str]:
 
 
 def _breaks(tex: str, signs: set[str]) -> Iterator[int]:
-    """Where one of the signs stands outside all brackets, with something on its left to join."""
+    """Where one of the signs stands outside brackets, with something on its left to join."""
+    brackets = _GROUPS if signs is _WORDS else _GROUPS | _BRACKETS
     depth = 0
-    before = ""
+    has_left = False
     for token in _TOKEN.finditer(tex, len(_JOIN) if tex.startswith(_JOIN) else 0):
-        is_leading = not before or before in "^_,:" or any(before in level for level in _LEVELS)
-        is_gap = "quad" in token[0]
-        if token[0] in signs and depth == 0 and (not is_leading or (is_gap and before)):
+        is_gap = "quad" in token[0] and token.start() > len(_JOIN)
+        if token[0] in signs and depth == 0 and (has_left or is_gap):
             yield token.start()
-        depth += (token[0] in _OPENING) - (token[0] in _CLOSING)
+        depth += (token[0] in brackets) - (token[0] in brackets.values())
         if token[0] not in (r"\ ", r"\,", r"\;"):
-            before = token[0]
+            has_left = token[0] not in ("^", "_", ",") and not any(token[0] in s for s in _LEVELS)

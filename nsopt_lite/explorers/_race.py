@@ -26,9 +26,7 @@ from ._function_menu import FunctionExplorer, default_window, own_example
 _SCIPYS = tuple(f"SciPy {name}" for name in ("BFGS", "L-BFGS-B", "SLSQP", "Nelder-Mead"))
 _RUNNERS = (*METHODS, *_SCIPYS)
 _HAS_SCIPYS = hasattr(scipy.optimize, "minimize")  # the web book's Python does not
-_WITHOUT_SCIPYS = (
-    "SciPy's solvers do not run in a browser, so the menus have only the course's own."
-)
+_WITHOUT_SCIPYS = "SciPy's solvers do not run here. Our bfgs stands in, and takes other steps."
 _BUDGET = 150
 _FLOOR = 1e-8  # smaller gaps are drawn here
 _MARKERS = ("circle", "square", "diamond")

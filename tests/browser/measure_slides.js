@@ -9,7 +9,8 @@
   const start = (element) => element.textContent.trim().slice(0, 40);
 
   return [...document.querySelectorAll(".slide")].map((slide) => {
-    const all = (selector) => [...slide.querySelectorAll(selector)].filter((e) => e.checkVisibility());
+    const all = (selector) =>
+      [...slide.querySelectorAll(selector)].filter((e) => e.checkVisibility());
     const size = (element) => parseFloat(getComputedStyle(element).fontSize) * slide.currentCSSZoom;
     const least = (selector) => Math.min(99, ...all(selector).map(size));
     const main = slide.querySelector("main");
@@ -39,13 +40,18 @@
           .filter((b) => overlap(box(a), box(b), 1.43 * slide.currentCSSZoom))
           .map((b) => `overlap: ${start(a)} and ${start(b)}`),
       ),
-      ...all("pre").filter(isWrapped).map((pre) => `wrapped: ${start(pre)}`),
+      ...all("pre")
+        .filter(isWrapped)
+        .map((pre) => `wrapped: ${start(pre)}`),
       ...all(".nsopt-notices > *, mjx-merror, .failed, details").map((e) => `shown: ${start(e)}`),
       ...all(".nsopt-plane")
         .filter((plane) => !plane.querySelector(".nsopt-marks path"))
         .map(() => "an empty panel"),
     ];
-    const used = Math.max(box(main).top, ...all(".part:not(header)").map((part) => box(part).bottom));
+    const used = Math.max(
+      box(main).top,
+      ...all(".part:not(header)").map((part) => box(part).bottom),
+    );
     return {
       headline: slide.querySelector("h1, h2")?.textContent.replace("¶", "") ?? "",
       isTitle: Boolean(slide.querySelector("h1")),

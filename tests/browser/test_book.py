@@ -27,7 +27,8 @@ TOO_WIDE = """async () => {
     await document.fonts.ready;
     const edge = document.querySelector("article").getBoundingClientRect().right + 1;
     const parts = document.querySelectorAll("article :is(mjx-math, img, code, a, textarea)");
-    const wide = [...parts].filter(p => p.getBoundingClientRect().right > edge && !p.closest("table"));
+    const wide = [...parts].filter(p => p.getBoundingClientRect().right > edge)
+        .filter(part => !part.closest("table"));
     const page = document.documentElement.scrollWidth > innerWidth ? ["the page"] : [];
     return [...page, ...wide.map(part => part.closest("mjx-container, code, a, img").textContent)];
 }"""

@@ -24,7 +24,7 @@ NOTE_REQUESTS = """
         if (name === "request") sent.push(request);
         post.call(this, data);
     };"""
-# Python takes seconds to start, so the page keeps its own, and takes over another chapter's article.
+# Python takes seconds to start, so the page keeps its own, and takes another chapter's article.
 TURN_TO = """async file => {
     const other = new DOMParser().parseFromString(await (await fetch(file)).text(), "text/html");
     document.querySelector("article").replaceWith(other.querySelector("article"));
@@ -81,7 +81,7 @@ def make_live(cell):
 
 
 def agrees(cell, twin):
-    """Give the twin in this Python the requests that the page has sent, and compare the captions."""
+    """Give the twin in this Python the requests that the page has sent. Compare the captions."""
     cell.page.wait_for_function(IS_AT_REST, arg=cell.element_handle())
     for request in cell.page.evaluate("sent.splice(0)"):
         twin.receive(request)
@@ -126,7 +126,7 @@ def test_each_explorer_says_what_it_does_in_a_kernel(page, server, number):
         make_live(cell)
         twin = run_cell(source, {})._explorer
         if "explorers.race" in source:
-            expect(cell).to_contain_text("SciPy's solvers do not run in a browser")
+            expect(cell).to_contain_text("SciPy's solvers do not run here")
             expect(cell.locator("option", has_text="SciPy")).to_have_count(0)
             twin.receive({"action": "set", "control": "method3", "fields": {"value": "bfgs"}})
         agrees(cell, twin)

@@ -13,6 +13,7 @@ include_patterns = [
 
 nb_execution_mode = "off"
 myst_enable_extensions = ["deflist", "dollarmath", "html_image"]
+smartquotes = False  # a quoted option must still be Python when it is copied
 myst_heading_anchors = 4
 
 html_theme = "furo"

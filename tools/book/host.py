@@ -32,7 +32,8 @@ _readers_names: dict[str, Any] = {}
 
 def handle(message: str) -> str:
     name, *arguments = json.loads(message)
-    return json.dumps({"explore": explore, "answer": answer, "request": request}[name](*arguments))
+    functions: dict[str, Any] = {"explore": explore, "answer": answer, "request": request}
+    return json.dumps(functions[name](*arguments))
 
 
 def explore(key: str, source: str) -> dict[str, Any]:

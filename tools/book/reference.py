@@ -67,7 +67,7 @@ def _members(kind: type) -> Iterator[tuple[str, Any]]:
 def _entry(level: str, name: str, value: Any) -> Iterator[str]:
     yield f"{level} `{name}`"
     if callable(value) and not (inspect.isclass(value) and issubclass(value, Exception | dict)):
-        yield f"```python\n{name}{_signature(value)}\n```"
+        yield f"```{{code-block}} python\n:class: signature\n{name}{_signature(value)}\n```"
     words = inspect.cleandoc(value.__doc__ or "")
     if not words.startswith(f"{name}("):  # what a dataclass writes for itself
         yield as_markdown(words)

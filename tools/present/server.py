@@ -45,7 +45,7 @@ def serve(path: Path, port: int, show_page: bool) -> None:
     server = Lecture(config=config, log_level=logging.ERROR, config_file_paths=[])
     server.initialize([str(path)])
     server.ip, server.port, server.auto_token = "127.0.0.1", port, True
-    server.tornado_settings = {"allow_remote_access": False}
+    server.tornado_settings = {"allow_remote_access": False, "websocket_ping_timeout": 30_000}
     server.kernel_websocket_connection_class = PromptConnection
     server.show_page = show_page
     server.start()

@@ -126,7 +126,7 @@ export class Explorer {
     node.style.setProperty("--first-height", `${((box ? easy : side) + down) * scale}px`);
 
     // The words keep the height of the longest caption so far, or the panels would jump about.
-    const layout = [node.clientWidth, node.dataset.layout].join();
+    const layout = [node.clientWidth, node.dataset.layout, scale, box].join();
     this.words.style.minHeight = layout === this.layout ? `${this.words.offsetHeight}px` : "";
     this.layout = layout;
     // Drawing may change the legend, and with it the room that the panels had.

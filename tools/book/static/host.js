@@ -38,7 +38,9 @@ function show(python, key, first, place, onEnd) {
     clear(place);
     onEnd(`It is a still again. ${error.message}`);
   };
-  const explorer = new Explorer(place, (wish) => python.call("request", key, wish).then(draw, fail));
+  const explorer = new Explorer(place, (wish) =>
+    python.call("request", key, wish).then(draw, fail),
+  );
   place.explorer = explorer;
   draw(first);
 }

@@ -39,7 +39,9 @@ async function loadHost() {
   const retry = failedImports ? `?${failedImports}` : "";
   return import(new URL(`host.js${retry}`, STATIC)).catch(() => {
     failedImports++;
-    throw new Error("The page's scripts did not arrive. Check the connection, and reload the page.");
+    throw new Error(
+      "The page's scripts did not arrive. Check the connection, and reload the page.",
+    );
   });
 }
 
@@ -61,7 +63,8 @@ function offerExplorer(cell, key) {
       cell.classList.add("is-live");
       bar.say("");
       // Unless the reader has read on meanwhile.
-      if (top < innerHeight && bottom > 0) place.scrollIntoView({ block: "nearest", behavior: "instant" });
+      if (top < innerHeight && bottom > 0)
+        place.scrollIntoView({ block: "nearest", behavior: "instant" });
     } catch (error) {
       bar.say(`It stays a still. ${error.message}`);
     }
@@ -78,7 +81,12 @@ function offerExercise(cell, earlier) {
   const [printed, verdict] = [make("pre"), make("pre", { role: "status" })];
   const place = make("div", { className: "live-place" });
   cell.classList.add("is-live");
-  cell.append(editor.node, bar.node, make("div", { className: "live-outcome" }, printed, verdict), place);
+  cell.append(
+    editor.node,
+    bar.node,
+    make("div", { className: "live-outcome" }, printed, verdict),
+    place,
+  );
   stop.hidden = true;
 
   check.onclick = async () => {

@@ -1,15 +1,12 @@
-// Makes a chapter fit a narrow screen.
+// On a narrow screen a still's own caption is too small to read, so it is repeated as text.
 
 addEventListener("DOMContentLoaded", () => {
-  // A still's own caption is too small there. So it is repeated as text, and a tap opens the still.
   for (const still of document.querySelectorAll(".cell_output img")) {
     const caption = Object.assign(document.createElement("p"), { className: "still-caption" });
-    caption.textContent = still.alt;
+    const [first, ...rest] = still.alt.split("_γ");
+    const gamma = () => Object.assign(document.createElement("sub"), { textContent: "γ" });
+    caption.append(first, ...rest.flatMap((words) => [gamma(), words]));
     caption.ariaHidden = "true";
-    still.after(caption);
-    if (still.closest("a")) continue;
-    const link = Object.assign(document.createElement("a"), { href: still.src });
-    still.replaceWith(link);
-    link.append(still);
+    (still.closest("a") ?? still).after(caption);
   }
 });

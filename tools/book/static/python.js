@@ -34,14 +34,18 @@ async function fetchParts() {
       stream.enqueue(chunk);
     };
     const load = async ([name, { file }]) => {
-      const counted = (await get(file, cache)).body.pipeThrough(new TransformStream({ transform: count }));
+      const counted = (await get(file, cache)).body.pipeThrough(
+        new TransformStream({ transform: count }),
+      );
       return [name, await new Response(counted).blob()];
     };
     return Object.fromEntries(await Promise.all(parts.map(load)));
   } catch (error) {
     abort.abort();
     download = null;
-    throw new Error(`Python did not arrive (${error.message}). Check the connection, and try again.`);
+    throw new Error(
+      `Python did not arrive (${error.message}). Check the connection, and try again.`,
+    );
   } finally {
     clearTimeout(timer);
   }
@@ -62,7 +66,9 @@ export class Python {
   }
 
   launch() {
-    const worker = (this.worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" }));
+    const worker = (this.worker = new Worker(new URL("worker.js", import.meta.url), {
+      type: "module",
+    }));
     worker.onmessage = ({ data: { id, reply, failure } }) => {
       if (failure) return this.fail(failure);
       this.calls.get(id).resolve(JSON.parse(reply));

@@ -36,4 +36,5 @@ onmessage = async ({ data: { id, parts, message } }) => {
 };
 
 // If its WebAssembly cannot be had, Pyodide only warns, and then waits for ever.
-console.warn = (words) => /wasm instantiation failed/.test(words) && postMessage({ failure: words });
+console.warn = (words) =>
+  /wasm instantiation failed/.test(words) && postMessage({ failure: words });

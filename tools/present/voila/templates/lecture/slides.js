@@ -51,7 +51,9 @@ function show() {
     chapter = slide.querySelector("h1")?.innerText ?? chapter;
     const section = slide.firstChild.dataset.section;
     const [place, number] = slide.lastChild.children;
-    place.textContent = slide.querySelector("h1") ? "" : [chapter, section].filter(Boolean).join("  ·  ");
+    place.textContent = slide.querySelector("h1")
+      ? ""
+      : [chapter, section].filter(Boolean).join("  ·  ");
     number.textContent = `${index + 1} / ${slides.length}`;
   });
 }
@@ -72,7 +74,12 @@ function fit(slide) {
   for (const size of SIZES.filter((size) => size <= largest)) {
     main.style.fontSize = `${size}px`;
     for (const printed of slide.querySelectorAll(".printed")) fitPrinted(printed, size);
-    if (main.scrollHeight <= main.clientHeight && main.scrollWidth <= main.clientWidth && formulasFit(main)) break;
+    if (
+      main.scrollHeight <= main.clientHeight &&
+      main.scrollWidth <= main.clientWidth &&
+      formulasFit(main)
+    )
+      break;
   }
   if (!picture) return;
   picture.style.overflow = "";
@@ -87,7 +94,10 @@ const formulasFit = (main) =>
 
 // Printed lines should not wrap, so they may be smaller than the words around them.
 function fitPrinted(part, size) {
-  const lines = [...part.querySelectorAll("pre")].map((pre) => pre.textContent).join("\n").split("\n");
+  const lines = [...part.querySelectorAll("pre")]
+    .map((pre) => pre.textContent)
+    .join("\n")
+    .split("\n");
   const columns = lines.length > LONG && !part.matches(".failed") ? 2 : 1;
   const letters = columns * Math.max(...lines.map((line) => line.length));
   const fitting = (part.clientWidth - size) / (LETTER * letters);
@@ -159,7 +169,8 @@ window.slides = {
     await document.fonts.ready;
     resize();
     // A legend may wrap, and move its panels, which may change the legend.
-    const heights = () => [...stage.querySelectorAll(".nsopt-plane")].map((p) => p.offsetHeight).join();
+    const heights = () =>
+      [...stage.querySelectorAll(".nsopt-plane")].map((p) => p.offsetHeight).join();
     for (let calm = 0, frames = 0; calm < 5 && frames < 100; frames++) {
       const before = heights();
       await new Promise(requestAnimationFrame);
