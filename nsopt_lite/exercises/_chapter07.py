@@ -7,7 +7,7 @@ from unicodedata import normalize
 import numpy as np
 
 from ..analysis import clarke, dini_derivatives
-from ._marking import Wrong, numbers, unordered
+from ._marking import Wrong, interval_ends, numbers
 
 _RUNGS = ("dini", "directional", "gateaux", "frechet", "c1")
 # For each function: its rung, a hint for an answer below that, and one for an answer above.
@@ -42,7 +42,7 @@ def highest_rungs(answer: Any) -> None:
 
 def dini_by_hand(answer: Any) -> None:
     f = "x (1 + 2 sin(log|x|))"
-    limits = unordered(answer, 2) if isinstance(answer, set) else numbers(answer, 2)
+    limits = interval_ends(answer)
     if np.allclose(limits, dini_derivatives(f, 0, 1), atol=0.01):
         raise Wrong("Those are for d = 1. With d = −1, the point x + td is −t.")
     if limits[0] > limits[1]:

@@ -24,6 +24,16 @@
       pre.style.whiteSpace = "";
       return height > unwrapped;
     };
+    const isOnAnothersBand = (name) => {
+      const [layer, { x, y, width, height }] = [name.ownerSVGElement, box(name)];
+      const bands = [...layer.querySelectorAll('path[stroke="none"]:not([fill="none"])')].filter(
+        (band) => band.dataset.name === name.textContent,
+      );
+      const frame = box(layer);
+      const unit = layer.viewBox.baseVal.width / frame.width;
+      const middle = { x: (x + width / 2 - frame.x) * unit, y: (y + height / 2 - frame.y) * unit };
+      return bands.length && !bands.some((band) => band.isPointInFill(middle));
+    };
     const faults = [
       ...(main.scrollHeight > main.clientHeight + 1 ? ["scrolls down"] : []),
       ...(main.scrollWidth > main.clientWidth + 1 ? ["scrolls across"] : []),
@@ -40,6 +50,9 @@
           .filter((b) => overlap(box(a), box(b), 1.43 * slide.currentCSSZoom))
           .map((b) => `overlap: ${start(a)} and ${start(b)}`),
       ),
+      ...all(".nsopt-name")
+        .filter(isOnAnothersBand)
+        .map((name) => `misplaced: ${start(name)}`),
       ...all("pre")
         .filter(isWrapped)
         .map((pre) => `wrapped: ${start(pre)}`),

@@ -75,7 +75,7 @@ export class Sheet {
   }
 
   // The middle of a name: beside the dots, best inside the rings, and near where it was `before`.
-  place(name, dots, halfWidth, halfHeight, rings, before) {
+  place(name, dots, halfWidth, halfHeight, rings, onlyInside, before) {
     const own = this.owner(name);
     let best = null;
     for (let i = 0; i < dots.length; i += 1 + Math.floor(dots.length / CANDIDATES)) {
@@ -87,10 +87,12 @@ export class Sheet {
         if (!this.holds(x + halfWidth, y + halfHeight)) continue;
         const covered = this.count(x, y, halfWidth, halfHeight);
         if (covered >= CROWDED) continue;
+        const isInside = isWithin(x, y, rings);
+        if (onlyInside && !isInside) continue;
         const offCenter = Math.abs(i / dots.length - 0.6);
         const jump = before ? Math.min(Math.hypot(x - before.x, y - before.y) / 20, 2) : 0;
         const isHidden = this.count(dots[i].x, dots[i].y, 0, 0, own) > 0; // under a later line
-        let cost = 2 * (covered + isHidden) + offCenter + jump - 3 * isWithin(x, y, rings);
+        let cost = 2 * (covered + isHidden) + offCenter + jump - 3 * isInside;
         // Other ink nearby would leave it unclear which line is meant.
         for (const near of NEAR) {
           if (best && cost >= best.cost) break;

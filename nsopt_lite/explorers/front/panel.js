@@ -169,7 +169,9 @@ export class Panel {
     const plans = [];
     for (const [label, { style, dots, rings }] of lines) {
       const halfWidth = ruler.measureText(label).width / 2 + 1;
-      const at = sheet.place(label, dots, halfWidth, FONT / 2, rings, before.get(label));
+      // Outside a region that has no outline, its name would seem to be its neighbour's.
+      const isBare = isRegion(style) && style.color === "none";
+      const at = sheet.place(label, dots, halfWidth, FONT / 2, rings, isBare, before.get(label));
       if (!at) continue;
       this.names.set(label, at);
       plans.push(

@@ -38,8 +38,11 @@ function show(python, key, first, place, onEnd) {
     clear(place);
     onEnd(`It is a still again. ${error.message}`);
   };
+  const { worker } = python; // a Python that is started anew knows nothing of this explorer
   const explorer = new Explorer(place, (wish) =>
-    python.call("request", key, wish).then(draw, fail),
+    python.worker === worker
+      ? python.call("request", key, wish).then(draw, fail)
+      : fail(new Error("Its Python has stopped.")),
   );
   place.explorer = explorer;
   draw(first);
