@@ -30,6 +30,7 @@ class Explorer:
         self.controls: dict[str, Any] = {}
         self.error: str | None = None  # why the last change could not be drawn
         self._view: Window | None = None  # where the reader has zoomed or panned the first panel
+        self._drawn_reading = ""  # a formula that was read may still have been refused
         self._show(Scene((), "Nothing could be drawn."))
 
     def _load(self) -> object:
@@ -72,7 +73,7 @@ class Explorer:
         """All that a browser shows, but for the `backdrop`."""
         controls = {name: control.describe() for name, control in self.controls.items()}
         state: _frame.Data = {"controls": controls, "error": self.error, "home": self._view is None}
-        state["reading"] = self._reading()
+        state["reading"] = self._drawn_reading
         return self._foreground | state
 
     def receive(self, request: Mapping[str, Any]) -> None:
@@ -84,6 +85,7 @@ class Explorer:
                 first, *others = scene.panels
                 scene = replace(scene, panels=[replace(first, window=self._view), *others])
             self._show(scene)
+            self._drawn_reading = self._reading()
             self.error = None
         except Exception as error:
             self.error = _explain(error)

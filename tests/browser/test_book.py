@@ -75,6 +75,7 @@ def test_a_chapter_has_typeset_mathematics_stills_and_folds(book, page, path):
     drawn = "images => images.filter(image => image.naturalWidth).map(image => image.alt.trim())"
     assert page.locator(".cell_output img").evaluate_all(drawn) == [alt.strip() for alt in alts]
 
+    expect(page.locator("article")).not_to_contain_text("Run each cell")
     folds = sum(cell.source.count("<summary>") for cell in cells(path))
     expect(page.locator("article details:not([open]) > summary")).to_have_count(folds)
     expect(page.locator("article details details")).to_have_count(0)

@@ -200,6 +200,19 @@ def test_an_answer_is_checked_kept_and_can_be_stopped(page, server):
     assert answered(cell, "print(norm([3, 4]))\nx = 1 / 0").startswith("5.0\nLine 2: x = 1 / 0\nZ")
     assert "SyntaxError" in answered(cell, "def (")
     assert "run it in Jupyter" in answered(cell, "import scipy.optimize")
+    assert answered(cell, "old = 1; old") == "1"
+    assert "NameError" in answered(cell, "old")
+    box = cell.get_by_role("textbox")
+    box.fill("")
+    box.press_sequentially("def f():\na = 1\nreturn a")
+    expect(box).to_have_value("def f():\n    a = 1\n    return a")
+    expect(cell.locator(".is-stale")).to_be_visible()
+    box.press("ControlOrMeta+z")
+    expect(box).to_have_value(re.compile(r"^def f\(\):\n    a = 1\n(?!    return a)"))
+    box.fill("a\nb")
+    box.press("ControlOrMeta+a")
+    box.press("Tab")
+    expect(box).to_have_value("    a\n    b")
     answered(cell, "ns.plots.cuts_on_a_line(w_shape, [0, 3], window=(-1, 4))")
     expect(cell.locator(".nsopt-caption")).to_contain_text("cuts at x = 0, 3")
 
@@ -244,7 +257,6 @@ def test_every_printed_solution_passes_and_every_method_solves(page, server):
                 checked += 1
             elif before.cell_type == "code":
                 earlier.append(before.source)
-        page.evaluate(run, ["globals().clear()", []])
     assert checked >= 60
 
     solve = """

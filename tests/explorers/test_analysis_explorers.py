@@ -165,3 +165,12 @@ def test_awkward_formulas_draw_or_say_why_not(name, text):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_refused_formula_is_not_named_above_the_old_picture():
+    explorer = ns.explorers.envelope("|x|")
+    explorer.controls["formula"].value = "2|x|"
+    reading = explorer.frame()["reading"]
+    explorer.controls["formula"].value = "-x^2"
+    assert explorer.error
+    assert explorer.frame()["reading"] == reading != ""

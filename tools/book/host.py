@@ -7,6 +7,7 @@ import ast
 import builtins
 import json
 import linecache
+import sys
 import traceback
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from io import StringIO
@@ -21,13 +22,12 @@ from ..cells import run_cell
 _MOST_PRINTED = 20_000  # letters, or an endless loop that prints would fill the memory
 _ABSENT = ("scipy", "matplotlib")
 _WHAT_IS_HERE = (
-    "This page has NumPy, nsopt_lite, and the functions that the chapter defines. "
-    "For the chapter's other variables, SciPy or matplotlib, run it in Jupyter."
+    "An answer here has NumPy, nsopt_lite and the chapter's functions. If it, or one of those, "
+    "needs the chapter's variables, another answer, SciPy or matplotlib, run it in Jupyter."
 )
 
 _explorers: dict[str, Explorer] = {}
 _backdrops: dict[str, str] = {}  # the last that each was sent
-_readers_names: dict[str, Any] = {}
 
 
 def handle(message: str) -> str:
@@ -47,17 +47,20 @@ def request(key: str, wish: dict[str, Any]) -> dict[str, Any]:
 
 
 def answer(key: str, source: str, earlier: list[str]) -> dict[str, Any]:
-    """Run the reader's cell, after the imports and the definitions of the `earlier` cells."""
-    _readers_names["__builtins__"] = vars(builtins) | {"__import__": _import, "input": _input}
-    _readers_names["__name__"] = "__main__"
+    """Run the reader's cell, after the imports and the definitions of the `earlier` cells.
+
+    Nothing is left of the last run, or a function that the reader has deleted might be checked.
+    """
+    changed = {"__import__": _import, "input": _input, "exit": sys.exit, "quit": sys.exit}
+    names = {"__builtins__": vars(builtins) | changed, "__name__": "__main__"}
     for statement in _definitions(earlier):
         with suppress(ImportError, NameError):
-            run_cell(statement, _readers_names)
+            exec(statement, names)
     linecache.cache["<cell>"] = (len(source), None, source.splitlines(keepends=True), "<cell>")
     printed = _Printed()
     try:
         with redirect_stdout(printed), redirect_stderr(printed):
-            outcome = _shown(key, run_cell(source, _readers_names))
+            outcome = _shown(key, run_cell(source, names))
     except BaseException as error:  # exit() too
         outcome = {"status": "error", "message": _explained(error)}
     return outcome | {"printed": printed.getvalue()}

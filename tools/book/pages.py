@@ -14,15 +14,23 @@ from ..formulas import wrappable
 _FOOTER = 0.02  # of a still's width: the height of the line that says how to wake it in Jupyter
 _ON_THIS_PAGE = """```{note}
 On this page the cells have been run for you. The button **Make it live** lets you drag a picture,
-and exercises check your answers. The first use downloads about 10 MB, once for the whole book.
+and **Check** marks an answer. The first use downloads about 10 MB, once for the whole book.
+An exercise with no box is for paper, or for Jupyter.
 ```"""
+_NOT_FOR_THE_PAGE = re.compile(  # the marks of slides, and how to work a notebook
+    r" ?(<!--.*?-->|Run each cell[^.]*\.|A picture comes to life when[^.]*\.)", re.DOTALL
+)
 
 
 def prepare(path: Path, is_live: bool) -> None:
     notebook = nbformat.read(path, as_version=4)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = wrappable(re.sub(r" ?<!--.*?-->", "", cell.source, flags=re.DOTALL))
+            cell.source = wrappable(_NOT_FOR_THE_PAGE.sub("", cell.source))
+            if is_live:
+                cell.source = cell.source.replace(
+                    "answer, and run the cell", "answer, and press Check"
+                )
         elif cell.cell_type == "code":
             _prepare_code(cell)
     if is_live:

@@ -192,16 +192,17 @@ export class Panel {
       ticks += `M${x},${height}v4`;
       words.push(textSvg(x, height + 13, name, { "font-size": 12.5, "text-anchor": "middle" }));
     }
+    const longest = Math.max(2, ...up.ticks.map(([, name]) => name.length));
+    const size = longest < 5 ? 12.5 : 11; // or the ticks would reach the axis's label
     for (const [value, name] of up.ticks) {
       const y = rounded(this.toPixels([0, value])[1]);
       if (y < 0 || y > height) continue;
       ticks += `M0,${y}h-4`;
       if (this.isCramped && y < 8) continue; // the title is there
-      words.push(textSvg(-6, y, name, { "font-size": 12.5, "text-anchor": "end" }));
+      words.push(textSvg(-5, y, name, { "font-size": size, "text-anchor": "end" }));
     }
     const squeeze = Math.min(1, (height + 30) / ruler.measureText(up.label).width);
-    const longest = Math.max(2, ...up.ticks.map(([, name]) => name.length));
-    const left = Math.max(-20 - 8 * longest, 8 - MARGIN.left);
+    const left = Math.max(-20 - 8 * longest, 7 - MARGIN.left);
     words.push(textSvg(left, height / 2, up.label, {}, ` rotate(-90) scale(${squeeze})`));
     return [
       svg("path", { d: `M0,0H${width}V${height}H0Z${ticks}`, fill: "none", stroke: "#111" }),

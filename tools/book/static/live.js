@@ -2,6 +2,7 @@
 // the reader asks. This is no module, so that it can speak up on a page that is opened as a file.
 
 const STATIC = new URL(".", document.currentScript.src);
+const INDENT = "    ";
 
 function make(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -10,6 +11,11 @@ function make(tag, properties = {}, ...children) {
 }
 
 const sourceOf = (cell) => cell.querySelector(".cell_input pre").textContent.trimEnd();
+
+function isInView(element) {
+  const { top, bottom } = element.getBoundingClientRect();
+  return top < innerHeight && bottom > 0;
+}
 
 // A row of buttons, with a place for progress and for what went wrong.
 class Bar {
@@ -59,12 +65,10 @@ function offerExplorer(cell, key) {
         cell.classList.remove("is-live");
         bar.say(words);
       });
-      const { top, bottom } = cell.getBoundingClientRect();
+      const isWatched = isInView(cell); // the reader may have read on meanwhile
       cell.classList.add("is-live");
       bar.say("");
-      // Unless the reader has read on meanwhile.
-      if (top < innerHeight && bottom > 0)
-        place.scrollIntoView({ block: "nearest", behavior: "instant" });
+      if (isWatched) place.scrollIntoView({ block: "nearest", behavior: "instant" });
     } catch (error) {
       bar.say(`It stays a still. ${error.message}`);
     }
@@ -79,33 +83,34 @@ function offerExercise(cell, earlier) {
   const bar = new Bar(check, stop, reset);
   const editor = new Editor(key, blank, bar.say);
   const [printed, verdict] = [make("pre"), make("pre", { role: "status" })];
+  const outcomes = make("div", { className: "live-outcome" }, printed, verdict);
   const place = make("div", { className: "live-place" });
   cell.classList.add("is-live");
-  cell.append(
-    editor.node,
-    bar.node,
-    make("div", { className: "live-outcome" }, printed, verdict),
-    place,
-  );
+  cell.append(editor.node, bar.node, outcomes, place);
   stop.hidden = true;
 
   check.onclick = async () => {
     check.disabled = true;
+    const source = editor.node.value;
     printed.textContent = verdict.textContent = "";
+    outcomes.classList.remove("is-stale");
     try {
       bar.say("Loading…", null);
       const host = await loadHost();
       Object.assign(stop, { hidden: false, onclick: host.stop });
-      const outcome = await host.answer(key, editor.node.value, earlier, place, bar.say);
+      const outcome = await host.answer(key, source, earlier, place, bar.say);
       printed.textContent = outcome.printed;
       verdict.textContent = outcome.message ?? "";
       verdict.dataset.status = outcome.status ?? "";
-      bar.say(outcome.status || outcome.frame ? "" : "It ran, but its last line is not the check.");
+      const advice = `For a verdict, end with ${blank.split("\n").at(-1)}`;
+      bar.say(outcome.status || outcome.frame ? "" : advice);
+      if (isInView(bar.node)) verdict.scrollIntoView({ block: "nearest" });
     } catch (error) {
       bar.say(error.message);
     }
     [check.disabled, stop.hidden] = [false, true];
   };
+  editor.onChange = () => outcomes.classList.add("is-stale");
   editor.onRun = () => check.click();
   reset.onclick = () => confirm(`Throw away your answer to ${key}?`) && editor.set(blank);
 }
@@ -118,7 +123,7 @@ class Editor {
     this.node.setAttribute("autocapitalize", "off");
     this.node.setAttribute("autocorrect", "off");
     this.node.ariaLabel = `Your answer to ${exercise}. Shift+Enter checks it. Esc, then Tab, leaves.`;
-    this.node.addEventListener("input", () => this.set(this.node.value));
+    this.node.addEventListener("input", (event) => this.onInput(event));
     this.node.addEventListener("keydown", (event) => this.onKey(event));
     // Or a second tab would write its older text over the newer.
     addEventListener("storage", ({ key }) => key === this.key && this.load());
@@ -135,6 +140,7 @@ class Editor {
 
   show(text) {
     if (this.node.value !== text) this.node.value = text;
+    this.onChange?.();
     this.node.rows = text.split("\n").length + 1;
   }
 
@@ -148,17 +154,38 @@ class Editor {
     }
   }
 
+  onInput({ inputType }) {
+    const [line] = this.node.value.slice(0, this.node.selectionStart).split("\n").slice(-2);
+    const indent = line.match(/^ */)[0] + (/:\s*$/.test(line) ? INDENT : "");
+    // A command cannot be given from within the event of another.
+    if (inputType === "insertLineBreak" && indent) queueMicrotask(() => this.type(indent));
+    this.set(this.node.value);
+  }
+
+  // This old command is still the only way to type for the reader that Ctrl+Z can undo.
+  type(text) {
+    const { selectionStart, selectionEnd } = this.node;
+    this.node.setSelectionRange(0, 0); // so that it begins a new step of undoing
+    this.node.setSelectionRange(selectionStart, selectionEnd);
+    document.execCommand("insertText", false, text);
+  }
+
+  indent() {
+    const { value, selectionStart, selectionEnd } = this.node;
+    if (selectionStart === selectionEnd) return this.type(INDENT);
+    const start = value.slice(0, selectionStart).lastIndexOf("\n") + 1;
+    const lines = value.slice(start, selectionEnd).replace(/^(?=.)/gm, INDENT);
+    this.node.setSelectionRange(start, selectionEnd);
+    this.type(lines);
+    this.node.setSelectionRange(start, start + lines.length);
+  }
+
   onKey(event) {
     const { key, shiftKey, ctrlKey, metaKey } = event;
-    const line = this.node.value.slice(0, this.node.selectionStart).split("\n").at(-1);
     const isLeaving = this.lastKey === "Escape" || shiftKey;
-    const hasSelection = this.node.selectionStart !== this.node.selectionEnd;
     this.lastKey = key;
-    // This old command is still the only way to type for the reader that Ctrl+Z can undo.
-    const type = (text) => document.execCommand("insertText", false, text);
     if (key === "Enter" && (shiftKey || ctrlKey || metaKey)) this.onRun();
-    else if (key === "Enter") type(`\n${line.match(/^ */)[0]}${/:\s*$/.test(line) ? "    " : ""}`);
-    else if (key === "Tab" && !isLeaving && !hasSelection) type("    ");
+    else if (key === "Tab" && !isLeaving) this.indent();
     else return;
     event.preventDefault();
   }

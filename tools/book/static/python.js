@@ -97,7 +97,10 @@ export class Python {
 
   fail(why) {
     if (!this.isReady) [download, cache] = [null, "reload"]; // a part may be damaged
-    this.end(`Python failed in this browser: ${why}`);
+    const isRecursion = this.isReady && /call stack|recursion/i.test(why);
+    this.end(
+      isRecursion ? "The recursion went too deep." : `Python failed in this browser: ${why}`,
+    );
   }
 
   // Only ending its worker can interrupt a loop, unless the web server sends special headers.
