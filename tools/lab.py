@@ -1,4 +1,4 @@
-"""A private JupyterLab on loopback, and a Chromium page on it, for tests and benchmarks."""
+"""A Chromium of our own, and a private JupyterLab on loopback for it to test and measure."""
 
 import json
 import os

@@ -157,8 +157,7 @@ class Editor {
   onInput({ inputType }) {
     const [line] = this.node.value.slice(0, this.node.selectionStart).split("\n").slice(-2);
     const indent = line.match(/^ */)[0] + (/:\s*$/.test(line) ? INDENT : "");
-    // A command cannot be given from within the event of another.
-    if (inputType === "insertLineBreak" && indent) queueMicrotask(() => this.type(indent));
+    if (inputType === "insertLineBreak" && indent) this.type(indent);
     this.set(this.node.value);
   }
 
