@@ -202,7 +202,7 @@ export class Panel {
       words.push(textSvg(-5, y, name, { "font-size": size, "text-anchor": "end" }));
     }
     const squeeze = Math.min(1, (height + 30) / ruler.measureText(up.label).width);
-    const left = Math.max(-20 - 8 * longest, 7 - MARGIN.left);
+    const left = Math.max(-20 - 8 * longest, 8 - MARGIN.left);
     words.push(textSvg(left, height / 2, up.label, {}, ` rotate(-90) scale(${squeeze})`));
     return [
       svg("path", { d: `M0,0H${width}V${height}H0Z${ticks}`, fill: "none", stroke: "#111" }),
