@@ -21,10 +21,9 @@ import nbformat
 from playwright.sync_api import Locator, Page
 
 from tools.book.server import server_for
-from tools.chapters import ROOT
+from tools.chapters import BOOK
 from tools.lab import chromium, handle_position, middle, running_notebook
 
-BOOK = ROOT / "build/book"
 MOVES = 25
 SET_UP = """
 from io import BytesIO

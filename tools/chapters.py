@@ -5,6 +5,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 ROOT = Path(__file__).parents[1]
+BOOK = ROOT / "build/book"
 
 
 def chapters(course: Path = ROOT) -> list[Path]:
@@ -28,7 +29,12 @@ def is_lecture(cell: NotebookNode) -> bool:
     return "lecture" in cell.metadata.get("tags", [])
 
 
+def to_the_lectures_end(notebook: NotebookNode) -> list[NotebookNode]:
+    """All cells as far as the last that is tagged `lecture`."""
+    last = max((i for i, cell in enumerate(notebook.cells) if is_lecture(cell)), default=-1)
+    return notebook.cells[: last + 1]
+
+
 def lecture_cells(notebook: NotebookNode) -> list[NotebookNode]:
     """The cells tagged `lecture`, and the code before them, which they may need."""
-    last = max((i for i, cell in enumerate(notebook.cells) if is_lecture(cell)), default=-1)
-    return [c for c in notebook.cells[: last + 1] if is_lecture(c) or c.cell_type == "code"]
+    return [c for c in to_the_lectures_end(notebook) if is_lecture(c) or c.cell_type == "code"]

@@ -4,11 +4,9 @@ from argparse import ArgumentParser
 from contextlib import suppress
 from webbrowser import open as open_in_browser
 
-from ..chapters import ROOT
+from ..chapters import BOOK, ROOT
 from .build import build
 from .server import server_for
-
-BOOK = ROOT / "build/book"
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ from IPython.core.latex_symbols import latex_symbols
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from ..chapters import is_lecture
+from ..chapters import is_lecture, to_the_lectures_end
 from ..formulas import wrappable
 
 _MARK = re.compile(r"<!-- *(slide|notes)(?::([^\n]*?))?(\n.*?)? *-->", re.DOTALL)
@@ -28,11 +28,10 @@ _SHORT = 300  # characters. An unmarked cell that is longer leaves no room for a
 
 def deck(notebook: NotebookNode) -> list[NotebookNode]:
     """The cells to run and show: a headline begins each slide. All code up to the last one runs."""
-    last = max((i for i, cell in enumerate(notebook.cells) if is_lecture(cell)), default=-1)
     cells = [new_code_cell(Path(__file__).with_name("kernel.py").read_text(encoding="utf-8"))]
     section = ""
     is_full = True
-    for cell in notebook.cells[: last + 1]:
+    for cell in to_the_lectures_end(notebook):
         if cell.cell_type == "code":
             if is_lecture(cell) and is_full:
                 cells.append(_headline(section, section))

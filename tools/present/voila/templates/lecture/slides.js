@@ -3,7 +3,6 @@
 const [LEAST_WIDTH, MOST_WIDTH, HEIGHT] = [1024, 1440, 768];
 const SIZES = [32, 30, 28, 26, 24, 22, 20, 18, 16]; // of type. The course's own slides stop at 22.
 const BESIDE_A_PICTURE = { still: 26, explorer: 22 }; // the largest of them
-const LEAST_PICTURE = 400;
 const LONG = 18; // a printed table of more lines is set in two columns
 const LETTER = 0.61; // the width of a letter of a monospace font, for a size of 1
 
@@ -62,7 +61,6 @@ function resize() {
   const zoom = Math.min(innerWidth / LEAST_WIDTH, innerHeight / HEIGHT);
   stage.style.setProperty("--zoom", zoom);
   stage.style.setProperty("--slide-width", `${Math.min(innerWidth / zoom, MOST_WIDTH)}px`);
-  stage.style.setProperty("--least-picture", `${LEAST_PICTURE}px`);
   slides.forEach(fit);
 }
 
